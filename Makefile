@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint figures bench
+.PHONY: demo test test-oldest lint figures bench
 
 demo: .venv/.installed
 	$(BIN)/flowmatch solve examples/paper.json
@@ -13,6 +13,14 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
+
+test-oldest: $(BIN)/python
+	$(BIN)/python -m pip install -q packaging
+	$(BIN)/python .ci/oldest.py > .venv/oldest.txt
+	$(PYTHON) -m venv .venv/oldest
+	.venv/oldest/bin/python -m pip install -q -c .venv/oldest.txt -e ".[test]"
+	.venv/oldest/bin/python -m pytest -q -n 2
 
 figures: .venv/.installed
 	$(BIN)/python examples/gallery.py figures

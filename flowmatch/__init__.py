@@ -1,141 +1,22 @@
 """Stable allocation on NetworkX flow networks."""
 
-from . import choice
-from ._drawing.expansion import draw_expansion, draw_side_by_side
-from ._drawing.flow import draw_flow
-from ._drawing.hasse import draw_lattice, draw_rotation_poset
-from ._drawing.matrices import draw_block_matrix, draw_heatmap
-from ._drawing.network import draw, draw_cycle, network_layout
-from ._drawing.output import save_figure
-from ._drawing.rounds import animate_rounds, draw_rounds
-from ._drawing.sweep import draw_sweep
-from ._drawing.tikz import to_tikz
-from ._expansion.contract import contract
-from ._expansion.equivalence import Equivalence, equivalence
-from ._expansion.expand import expand, lift
-from ._expansion.rounds import Round, lift_rounds
-from ._experiments.dynamics import Step, dynamics
-from ._experiments.families import (
-    chain,
-    cycles_into_chain,
-    fed_cycle,
-    irving_leather,
-    paper_example,
-    ping_pong,
-)
-from ._experiments.random_markets import random_market
-from ._experiments.sweep import sweep
-from ._files.plans import read_plan, write_plan
-from ._files.read import read
-from ._files.write import write
-from ._flows.stable_flow import blocking_walk, stable_flow
-from ._lattice.counting import count_stable_plans
-from ._lattice.listing import hasse_diagram, stable_plans
-from ._lattice.optimal import (
-    PriceOfStability,
-    egalitarian_plan,
-    min_cost_stable_plan,
-    price_of_stability,
-)
-from ._lattice.order import join, meet, stable_ranges
-from ._lattice.poset import rotation_poset
-from ._model.errors import FlowmatchError, InfeasibleError, InputError, LimitError, Notice
-from ._model.feasibility import Violation, violations
-from ._model.flow import flow_network
-from ._model.names import Agent, SubAgent
-from ._model.packed import PackedNetwork
-from ._model.plan import Plan, capacity_matrix
-from ._model.preferences import from_preferences
-from ._model.ties import break_ties
-from ._stability.blocking import BlockingCycle, augment, blocking_cycles, is_stable
-from ._stability.explain import Explanation, Reason, explain
-from ._stability.solve import stable_plan
-from ._transport.feasibility import Feasibility, Shortfall, feasibility
-from ._transport.polytope import Polytope, stable_polytope
-from ._transport.transport import assignment_plan, assignment_problem, transportation_plan
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Agent",
-    "BlockingCycle",
-    "Equivalence",
-    "Explanation",
-    "Feasibility",
-    "FlowmatchError",
-    "InfeasibleError",
-    "InputError",
-    "LimitError",
-    "Notice",
-    "PackedNetwork",
-    "Plan",
-    "Polytope",
-    "PriceOfStability",
-    "Reason",
-    "Round",
-    "Shortfall",
-    "Step",
-    "SubAgent",
-    "Violation",
-    "animate_rounds",
-    "assignment_plan",
-    "assignment_problem",
-    "augment",
-    "blocking_cycles",
-    "blocking_walk",
-    "break_ties",
-    "capacity_matrix",
-    "chain",
-    "choice",
-    "contract",
-    "count_stable_plans",
-    "cycles_into_chain",
-    "draw",
-    "draw_block_matrix",
-    "draw_cycle",
-    "draw_expansion",
-    "draw_flow",
-    "draw_heatmap",
-    "draw_lattice",
-    "draw_rotation_poset",
-    "draw_rounds",
-    "draw_side_by_side",
-    "draw_sweep",
-    "dynamics",
-    "egalitarian_plan",
-    "equivalence",
-    "expand",
-    "explain",
-    "feasibility",
-    "fed_cycle",
-    "flow_network",
-    "from_preferences",
-    "hasse_diagram",
-    "irving_leather",
-    "is_stable",
-    "join",
-    "lift",
-    "lift_rounds",
-    "meet",
-    "min_cost_stable_plan",
-    "network_layout",
-    "paper_example",
-    "ping_pong",
-    "price_of_stability",
-    "random_market",
-    "read",
-    "read_plan",
-    "rotation_poset",
-    "save_figure",
-    "stable_flow",
-    "stable_plan",
-    "stable_plans",
-    "stable_polytope",
-    "stable_ranges",
-    "sweep",
-    "to_tikz",
-    "transportation_plan",
-    "violations",
-    "write",
-    "write_plan",
-]
+if TYPE_CHECKING:
+    from ._api import *  # noqa: F403
+else:
+    # The names load on first use, so that the command can catch Ctrl-C during the slow imports.
+
+    def __getattr__(name: str) -> object:
+        if name == "__all__" or not name.startswith("_"):
+            api = _import_module("._api", __name__)
+            globals().update({key: getattr(api, key) for key in ("__all__", *api.__all__)})
+        if name not in globals():
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals()})

@@ -1,6 +1,14 @@
-"""``python -m flowmatch``."""
+"""The `flowmatch` command, and ``python -m flowmatch``."""
 
-from ._cli import run
+
+def main() -> int:
+    try:
+        from ._cli import run
+
+        return run()
+    except KeyboardInterrupt:  # during the imports
+        return 130
+
 
 if __name__ == "__main__":
-    raise SystemExit(run())
+    raise SystemExit(main())

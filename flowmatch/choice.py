@@ -1,7 +1,7 @@
 """Markets in which each agent is a choice function, after Alkan and Gale."""
 
-from ._flows.choice_market import Market, blocking_pairs, is_stable, stable_plan
-from ._flows.choice_rules import Counterexample, counterexample, even, ranked
+from ._choice.market import Market, blocking_pairs, is_stable, stable_plan
+from ._choice.rules import Counterexample, counterexample, even, ranked
 
 __all__ = [
     "Counterexample",

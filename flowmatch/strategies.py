@@ -8,11 +8,14 @@ from __future__ import annotations
 from itertools import product
 from typing import Any
 
-import networkx as nx
 from hypothesis import strategies as st
 
-from ._model.packed import Network, PackedNetwork, as_packed
-from ._model.plan import Plan
+from ._model.allocation import Allocation
+from ._model.building.graph import unpack
+from ._model.building.preferences import pack_preferences
+from ._model.faces.packed import Network, as_market
+from ._model.faces.plan import Plan, as_plan
+from ._model.names import Graph
 
 __all__ = ["markets", "opposed_markets", "plans"]
 
@@ -24,7 +27,7 @@ def markets(
     max_hours: int = 3,
     ties: bool = False,
     costs: bool = False,
-) -> nx.DiGraph:
+) -> Graph:
     """Any small market: unbalanced, incomplete, with zero quotas and capacities, or empty.
 
     `max_agents` bounds each side. Nearly all of these have one stable plan; see `opposed_markets`.
@@ -43,7 +46,7 @@ def markets(
 @st.composite
 def opposed_markets(
     draw: st.DrawFn, max_agents: int = 3, max_hours: int = 3, costs: bool = False
-) -> nx.DiGraph:
+) -> Graph:
     """Square markets with equal quotas, in which workers like best the firms that like them least.
 
     These tend to have several stable plans, and capacities that bind.
@@ -63,16 +66,16 @@ def opposed_markets(
 @st.composite
 def plans(draw: st.DrawFn, G: Network) -> Plan:
     """Any feasible plan of a network in whole units, stable or not."""
-    network = as_packed(G)
+    network = as_market(G)
     left = network.demand.tolist(), network.supply.tolist()
-    units = network._clipped_capacity()
+    units = network.clipped_capacity()
     for arc in draw(st.permutations(range(len(units)))):
         f, w = network.arc_firm[arc], network.arc_worker[arc]
         most = min(int(units[arc]), left[0][f], left[1][w])
         units[arc] = hours = draw(st.integers(0, most) | st.just(most))
         left[0][f] -= hours
         left[1][w] -= hours
-    return Plan._of_every_arc(network, units)
+    return as_plan(Allocation.of_every_arc(network, units))
 
 
 def _market(
@@ -82,7 +85,7 @@ def _market(
     keys: dict[tuple[int, int], Any],
     capacities: st.SearchStrategy[int | None],
     costs: bool,
-) -> nx.DiGraph:
+) -> Graph:
     """Each end ranks its pairs by its own entry of `keys`, least first."""
     names = [f"f{i + 1}" for i in range(len(demand))], [f"w{i + 1}" for i in range(len(supply))]
     lists: list[dict[str, list[list[str]]]] = [{}, {}]
@@ -96,6 +99,4 @@ def _market(
     pairs = [(names[0][f], names[1][w]) for f, w in keys]
     capacity = {pair: draw(capacities) for pair in pairs}
     cost = {pair: draw(st.integers(-5, 9)) for pair in pairs} if costs else None
-    return PackedNetwork.from_preferences(
-        lists[0], lists[1], demand, supply, capacity, cost
-    ).to_graph()
+    return unpack(pack_preferences(lists[0], lists[1], demand, supply, capacity, cost))

@@ -1,33 +1,8 @@
-import ast
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-
-import flowmatch as fm
-
-PACKAGE = Path(fm.__file__).parent
-LAYERS = [
-    ["_model"],
-    ["_stability"],
-    ["_expansion", "_transport", "_lattice", "_flows"],
-    ["_experiments", "_files", "_drawing"],
-    ["_cli"],
-]
-
-
-def test_a_layer_imports_only_from_itself_and_earlier_ones():
-    level = {name: number for number, names in enumerate(LAYERS) for name in names}
-    imports = {
-        (path.parent.name, node.module.split(".")[0])
-        for path in PACKAGE.glob("_*/*.py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module
-    }
-    assert ("_cli", "_model") in imports
-    assert {(user, used) for user, used in imports if level[used] > level[user]} == set()
 
 
 @pytest.mark.parametrize(

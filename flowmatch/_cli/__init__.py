@@ -7,7 +7,8 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from contextlib import redirect_stderr, suppress
+from typing import Any, TextIO
 
 import click
 
@@ -32,23 +33,34 @@ def flowmatch() -> None:
     """Stable allocation of hours between firms and workers.
 
     The exit status is 0 for success, 1 for a plan that is blocked or breaks a limit, and 2 for bad
-    input.
+    input or a job that could not be done.
     """
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
-    """Run one command, and return its exit status."""
+    """Run one command, and return its exit status. Only a verdict on a plan gives 1."""
+    if sys.stdout is None:
+        sys.stdout = _Closed()
     if isinstance(sys.stdout, io.TextIOWrapper):
         encoding = None if sys.stdout.isatty() else "utf-8"
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+    if "matplotlib" not in sys.modules:
+        os.environ["MPLBACKEND"] = (
+            "agg"  # figures only go to files, and a missing backend is an error
+        )
+    with redirect_stderr(_Quiet(sys.stderr)):
+        return _status(list(sys.argv[1:] if arguments is None else arguments))
+
+
+def _status(arguments: list[str]) -> int:
     try:
         with warnings.catch_warnings():
             _show_notices()
-            status = _invoke(list(sys.argv[1:] if arguments is None else arguments))
+            status = _invoke(arguments)
         sys.stdout.flush()
         return status
     except click.ClickException as error:
-        error.show()
+        error.show(sys.stderr)
         return 2
     except FlowmatchError as error:
         return _fail(error, 1 if isinstance(error, InfeasibleError) else 2)
@@ -57,9 +69,41 @@ def run(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except OSError as error:
-        # Python flushes once more as it exits, and that must not fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _silence(sys.stdout)
         return 141 if isinstance(error, BrokenPipeError) else _fail(error, 2)
+    except Exception as error:
+        return _fail(f"the job failed unexpectedly, with {error!r:.300}; please report this", 2)
+
+
+def _silence(stream: TextIO) -> None:
+    """Python flushes once more as it exits, and that must not fail again."""
+    with suppress(OSError, ValueError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+class _Closed(io.StringIO):
+    def write(self, text: str) -> int:
+        raise OSError("standard output is closed")
+
+
+class _Quiet(io.StringIO):
+    """Standard error. A message that cannot be shown is dropped, and the job goes on."""
+
+    def __init__(self, stream: TextIO | None) -> None:
+        super().__init__()
+        self.stream = stream
+
+    def write(self, text: str) -> int:
+        if self.stream is not None:
+            try:
+                self.stream.write(text)
+                self.stream.flush()
+            except (OSError, ValueError):
+                _silence(self.stream)
+        return len(text)
+
+    def isatty(self) -> bool:
+        return self.stream is not None and self.stream.isatty()
 
 
 def _invoke(arguments: list[str]) -> int:
@@ -76,12 +120,12 @@ def _show_notices() -> None:
     def show(message: Any, *_: Any) -> None:
         if str(message) not in said:
             said.add(str(message))
-            click.echo(f"flowmatch: note: {message}", err=True)
+            print(f"flowmatch: note: {message}", file=sys.stderr)
 
     warnings.simplefilter("always", Notice)
     warnings.showwarning = show  # type: ignore[assignment]
 
 
 def _fail(error: object, status: int) -> int:
-    click.echo(f"flowmatch: error: {error}", err=True)
+    print(f"flowmatch: error: {error}", file=sys.stderr)
     return status

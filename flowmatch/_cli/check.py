@@ -8,7 +8,7 @@ import click
 
 from .._model.amounts import show
 from .._model.errors import counted
-from .._model.feasibility import read_plan_argument
+from .._model.faces.plan import read_plan_argument
 from .._stability import explain as why
 from .._stability.blocking import BlockingCycle, blocking_arcs, blocking_cycles
 from .inputs import Inputs, takes_problem

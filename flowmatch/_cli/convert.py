@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import click
 
-from .._files.json_format import write_json
+from .._files.documents.json_format import write_json
 from .._files.write import LAYOUTS, write
-from .._model.packed import PackedNetwork
+from .._model.market import Market
 from .inputs import Inputs, takes_problem
 from .report import emit
 
@@ -15,7 +15,7 @@ to_option = click.option(
 )
 
 
-def save_problem(network: PackedNetwork, output: str | None, layout: str | None) -> None:
+def save_problem(network: Market, output: str | None, layout: str | None) -> None:
     if output is not None:
         write(network, output, layout)
     elif layout in (None, "json"):

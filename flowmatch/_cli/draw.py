@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
-from .._drawing import expansion, hasse, matrices, network, rounds
-from .._drawing.ordering import ORDERS
-from .._drawing.output import SUFFIXES, save_figure
+from .._drawing.figures import expansion, hasse, matrices, network, rounds
+from .._drawing.layout.ordering import ORDERS
+from .._drawing.render.output import SUFFIXES, save_figure
 from .._files.disk import suffix_of
 from .inputs import Inputs, given, limit_option, takes_problem
 
@@ -68,7 +68,7 @@ def draw(
 
     PLAN is the firm-optimal plan by default.
     """
-    from .._drawing.canvas import bare_axes
+    from .._drawing.render.canvas import bare_axes
 
     animated = suffix_of(output, (*SUFFIXES, "gif"), "a figure") == "gif"
     figure = figure or ("rounds" if animated else "network")

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
 
 import click
 
 from .._expansion import expand as expansion
+from .._expansion.copies import LIMIT
 from .._expansion.equivalence import compare
+from .._expansion.expand import lifted, restricted
 from .._expansion.rounds import lift_rounds
 from .._files.write import write
-from .._model.packed import PackedNetwork
-from .._model.plan import Plan, capacity_matrix
-from .inputs import Inputs, given, limit_option, takes_problem
+from .._model.allocation import Allocation
+from .._model.faces.plan import capacity_matrix
+from .._model.market import Market
+from .inputs import Inputs, limit_option, takes_problem
 from .report import emit, table
 
 _WIDEST = 24
@@ -46,29 +48,29 @@ def expand(
     """
     if unrestricted and not output:
         raise click.UsageError("--unrestricted needs -o FILE")
-    network, plan, size = inputs.network, inputs.plan(), given(limit=limit)
-    H, Z = expansion.expand(network, plan, **size), expansion.lift(network, plan, **size)
+    network, plan, limit = inputs.network, inputs.plan(), LIMIT if limit is None else limit
+    H, Z = restricted(plan, limit), lifted(plan, limit)
     if output:
-        write(expansion.expand(network, **size) if unrestricted else H, output)
-    emit(["Z", *_entries(Z._network), "", "pi'", *_entries(H), ""])
+        write(expansion.unrestricted(network, limit) if unrestricted else H, output)
+    emit(["Z", *_entries(Z.market), "", "pi'", *_entries(H), ""])
     if rounds:
-        emit(_rounds(plan, proposing, size))
+        emit(_rounds(plan, proposing, limit))
     report = compare(plan, H, Z)
     emit([str(report)])
     return int(not report.plan_is_stable)
 
 
-def _entries(H: PackedNetwork) -> Iterator[str]:
+def _entries(H: Market) -> Iterator[str]:
     """The arcs as a matrix if it is narrow enough to read, and otherwise as lists."""
     if len(H.workers) <= _WIDEST:
         rows = zip(H.firms, capacity_matrix(H).tolist())
         return table(["", *map(str, H.workers)], [[str(f), *row] for f, row in rows])
-    by_firm = groupby(H._pairs(), key=lambda pair: pair[0])
+    by_firm = groupby(H.pairs(), key=lambda pair: pair[0])
     return (f"{f}: {', '.join(str(w) for _, w in pairs)}" for f, pairs in by_firm)
 
 
-def _rounds(plan: Plan, proposing: str, size: dict[str, Any]) -> Iterator[str]:
-    for step in lift_rounds(plan._network, plan, proposing, **size):
+def _rounds(plan: Allocation, proposing: str, limit: int) -> Iterator[str]:
+    for step in lift_rounds(plan.market, plan, proposing, limit=limit):
         yield f"Round {step.number}"
         yield "  offers:   " + ", ".join(f"{a} -> {b}" for a, b in step.offers.items())
         yield "  rejected: " + (", ".join(map(str, step.rejected)) or "none")

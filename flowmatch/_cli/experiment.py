@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-import os
-import signal
-import threading
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import click
 
-from .._drawing.output import save_figure
-from .._drawing.sweep import draw_sweep
+from .._drawing.figures.sweep import draw_sweep
+from .._drawing.render.output import save_figure
 from .._experiments.journal import csv_lines, to_cell
 from .._experiments.measures import MEASURES
 from .._experiments.random_markets import PREFERENCES
 from .._experiments.sweep import sweep
 from .._files.disk import suffix_of
-from .._model.errors import InputError, require_option
+from .._model.errors import require_option
 from .generate import market_options
 from .inputs import given
 from .report import emit
+from .workers import executor_for
 
 _USUAL = "placed_share,firm_rank,worker_rank,rotations"
 
@@ -63,7 +58,7 @@ def experiment(
         suffix_of(plot, ("png", "svg", "pdf"), "a plot")
     if output:
         suffix_of(output, ("csv",), "a sweep's file")
-    with _executor(jobs, dask) as executor:
+    with executor_for(jobs, dask) as executor:
         rows = sweep(grid, seeds, names, path=output, executor=executor, progress=progress)
     if not output:
         emit([csv_lines([list(rows[0]), *(list(map(to_cell, row.values())) for row in rows)])[:-1]])
@@ -76,46 +71,3 @@ def experiment(
         for at, name in enumerate(names, 1):
             draw_sweep(rows, x, name, figure.add_subplot(down, across, at))
         save_figure(figure, plot)
-
-
-@contextmanager
-def _executor(jobs: int, dask: str | None) -> Iterator[Executor | None]:
-    with ExitStack() as stack:
-        if dask is not None:
-            yield _dask_client(dask, jobs, stack).get_executor(pure=False)
-        elif jobs > 1:
-            from concurrent.futures import ProcessPoolExecutor
-
-            pool = ProcessPoolExecutor(jobs, initializer=_follow_parent)
-            stack.callback(pool.shutdown, cancel_futures=True)
-            yield pool
-        else:
-            yield None
-
-
-def _dask_client(address: str, jobs: int, stack: ExitStack) -> Any:
-    try:
-        from distributed import Client, LocalCluster
-    except ImportError:
-        raise InputError("--dask needs the dask extra: pip install '.[dask]'") from None
-    if address == "local":
-        cluster = LocalCluster(
-            n_workers=jobs, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-        )
-        return stack.enter_context(Client(stack.enter_context(cluster)))
-    try:
-        return stack.enter_context(Client(address, timeout=10))
-    except (OSError, ValueError) as error:
-        raise InputError(f"there is no Dask scheduler at {address}: {error}") from None
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
-    from multiprocessing import parent_process
-
-    def watch(parent: Any) -> None:
-        parent.join()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, args=(parent_process(),), daemon=True).start()

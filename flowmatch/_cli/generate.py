@@ -10,7 +10,7 @@ import click
 
 from .._experiments import families
 from .._experiments.random_markets import PREFERENCES, random_market
-from .._model.packed import PackedNetwork
+from .._model.faces.packed import PackedNetwork, as_market
 from .convert import save_problem, to_option
 from .inputs import given, limit_option
 
@@ -98,4 +98,4 @@ def generate(kind: str, output: str | None, to: str | None, **options: Any) -> N
             )
     if kind in _FAMILIES and isinstance(options.get("hours"), tuple):
         raise click.UsageError(f"{kind} takes one number for --hours")
-    save_problem(function(**options, create_using=PackedNetwork), output, to)
+    save_problem(as_market(function(**options, create_using=PackedNetwork)), output, to)

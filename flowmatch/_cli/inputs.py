@@ -10,15 +10,17 @@ from typing import Any
 import click
 
 from .._files.disk import inputs_kept
-from .._files.labels import clean, names_by_label
 from .._files.options import CHOICES, Options
 from .._files.plans import read_hours
 from .._files.read import AMOUNTS, PARTS, read
+from .._files.text.labels import clean, names_by_label
+from .._model.allocation import Allocation
 from .._model.amounts import Amount
+from .._model.building.ties import untied
+from .._model.faces.packed import PackedNetwork, as_market
+from .._model.faces.plan import as_allocation
+from .._model.market import Market
 from .._model.names import Name, Pair, unknown
-from .._model.packed import PackedNetwork
-from .._model.plan import Plan, as_plan
-from .._model.ties import break_ties
 from .._stability.solve import stable_plan
 
 _HELP = {
@@ -54,19 +56,19 @@ class Inputs:
     lottery: int | None
 
     @cached_property
-    def network(self) -> PackedNetwork:
-        network: PackedNetwork = read(self.problem, create_using=PackedNetwork, **self.reading)
-        return (
-            break_ties(network, self.lottery) if self.untie or self.lottery is not None else network
-        )
+    def network(self) -> Market:
+        network = as_market(read(self.problem, create_using=PackedNetwork, **self.reading))
+        return untied(network, self.lottery) if self.untie or self.lottery is not None else network
 
     def hours(self) -> dict[Pair, Amount]:
         settings = {name: self.reading[name] for name in ("encoding", "delimiter", "decimal")}
         return read_hours(self.files[0], self.network, Options(**settings))
 
-    def plan(self) -> Plan:
+    def plan(self) -> Allocation:
         """The plan named, or else the firm-optimal one."""
-        return as_plan(self.network, self.hours()) if self.files else stable_plan(self.network)
+        return as_allocation(
+            self.network, self.hours() if self.files else stable_plan(self.network)
+        )
 
     def agent(self, side: str, text: str | None) -> Name:
         if text is None:

@@ -9,10 +9,10 @@ from pathlib import Path
 import click
 
 from .._files.disk import save, suffix_of
-from .._files.json_format import json_amount, json_text
-from .._files.labels import Labels, labels_of
+from .._files.documents.json_format import json_amount, json_text
 from .._files.options import FORMAT_VERSION
 from .._files.plans import COLUMNS, PLAN_SUFFIXES, plan_entries, plan_rows
+from .._files.text.labels import Labels, labels_of
 from .._files.write import table_files
 from .._lattice.counting import LIMIT, count_of
 from .._lattice.listing import plans_of
@@ -20,10 +20,10 @@ from .._lattice.optimal import price_of_stability, usual_cost
 from .._lattice.order import ranges_of
 from .._lattice.poset import poset_of
 from .._lattice.rotations import Rotations, find_rotations
+from .._model.allocation import Allocation
 from .._model.amounts import show
 from .._model.errors import InputError, LimitError, counted, some
-from .._model.packed import PackedNetwork
-from .._model.plan import Plan
+from .._model.market import Market
 from .inputs import Inputs, limit_option, takes_problem
 from .report import emit, table
 
@@ -81,7 +81,7 @@ def lattice(
         emit([_price(network)])
 
 
-def _price(network: PackedNetwork) -> str:
+def _price(network: Market) -> str:
     kind = usual_cost(network)
     price = price_of_stability(network, kind)
     return (
@@ -116,7 +116,7 @@ def _summary(found: Rotations, limit: int) -> Iterator[str]:
             yield f"and {len(varying) - _SHOWN} more"
 
 
-def _first_plans(found: Rotations, first: int | None, limit: int) -> list[Plan]:
+def _first_plans(found: Rotations, first: int | None, limit: int) -> list[Allocation]:
     if first == 0:  # the rotations alone can be saved even if the plans are not whole
         return []
     plans = list(islice(plans_of(found), limit + 1 if first is None else first))
@@ -127,14 +127,16 @@ def _first_plans(found: Rotations, first: int | None, limit: int) -> list[Plan]:
     return plans
 
 
-def _save(found: Rotations, texts: Labels, output: str, suffix: str, plans: list[Plan]) -> None:
+def _save(
+    found: Rotations, texts: Labels, output: str, suffix: str, plans: list[Allocation]
+) -> None:
     if suffix != "json":
         rows = [
             (number, *row) for number, plan in enumerate(plans, 1) for row in plan_rows(plan, texts)
         ]
         save(table_files(output, {"plans": [("plan", *COLUMNS), *rows]}))
         return
-    P, network = poset_of(found), found.top._network
+    P, network = poset_of(found), found.top.market
     firm, worker = dict(zip(network.firms, texts[0])), dict(zip(network.workers, texts[1]))
     rotations = [
         {key: [(firm[f], worker[w]) for f, w in data[key]] for key in ("losses", "gains")}

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from .._files.disk import save
-from .._files.labels import labels
 from .._files.plans import plan_rows
+from .._files.text.labels import labels
+from .._model.allocation import Allocation
 from .._model.amounts import amounts, show
 from .._model.errors import counted
 from .._model.names import SIDES
-from .._model.plan import Plan
 from .._stability.blocking import blocking_arcs
 from .._transport.feasibility import why_not_saturating
 
@@ -47,16 +47,16 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Iterator[str]
     return ("  ".join(line).rstrip() for line in zip(*columns))
 
 
-def plan_table(plan: Plan) -> Iterator[str]:
-    network, arcs = plan._network, sorted(plan._arcs.tolist())
+def plan_table(plan: Allocation) -> Iterator[str]:
+    network, arcs = plan.market, sorted(plan.arcs.tolist())
     ranks = zip(network.firm_rank[arcs].tolist(), network.worker_rank[arcs].tolist())
     rows = [(*row, *both) for row, both in zip(plan_rows(plan), ranks)]
     return table(("firm", "worker", "hours", "firm's rank", "worker's rank"), rows)
 
 
-def hours_left(plan: Plan) -> Iterator[str]:
-    for side, names, spare in zip(SIDES, (plan._network.firms, plan._network.workers), plan._spare):
-        left = zip(labels(names), amounts(spare, plan._scale)) if spare.any() else ()
+def hours_left(plan: Allocation) -> Iterator[str]:
+    for side, names, spare in zip(SIDES, (plan.market.firms, plan.market.workers), plan.spare):
+        left = zip(labels(names), amounts(spare, plan.scale)) if spare.any() else ()
         if entries := [f"{label} ({show(hours)})" for label, hours in left if hours]:
             line = f"{counted(len(entries), side)} with hours left: {entries[0]}"
             for entry in entries[1:]:
@@ -68,10 +68,10 @@ def hours_left(plan: Plan) -> Iterator[str]:
             yield line
 
 
-def verdict(plan: Plan) -> Iterator[str]:
+def verdict(plan: Allocation) -> Iterator[str]:
     blocked = len(blocking_arcs(plan))
-    size = f"{counted(show(plan.total_hours), 'hour')} in {counted(len(plan), 'pair')}"
-    if plan._network._has_cost.any():
+    size = f"{counted(show(plan.total_hours), 'hour')} in {counted(len(plan.arcs), 'pair')}"
+    if plan.market.has_cost.any():
         size += f", at a cost of {show(plan.cost)}"
     if blocked:
         state = f"not stable: it has {counted(blocked, 'blocking pair')}"

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import click
 
-from .._files.delimited import write_delimited
+from .._files.grids.delimited import write_delimited
 from .._files.plans import COLUMNS, PLAN_SUFFIXES, plan_json, plan_rows, write_plan
 from .._lattice.optimal import egalitarian_plan, min_cost_stable_plan
 from .._model.engine import ENGINES
+from .._model.faces.plan import allocation_of
 from .._stability.solve import stable_plan
 from .inputs import Inputs, takes_problem
 from .report import emit, hours_left, plan_table, verdict
@@ -38,13 +39,14 @@ def solve(inputs: Inputs, optimal: str, engine: str, form: str | None, output: s
     if form and suffix == "xlsx":
         raise click.UsageError(f"--format {form} cannot be written to a workbook; leave it out")
     if optimal in ("firms", "workers"):
-        plan = stable_plan(inputs.network, optimal, engine)
+        found = stable_plan(inputs.network, optimal, engine)
     else:
-        plan = (egalitarian_plan if optimal == "egalitarian" else min_cost_stable_plan)(
+        found = (egalitarian_plan if optimal == "egalitarian" else min_cost_stable_plan)(
             inputs.network
         )
+    plan = allocation_of(found)
     if output and suffix in PLAN_SUFFIXES and form in (None, suffix):
-        write_plan(plan, output)
+        write_plan(found, output)
     elif form == "csv":
         emit([write_delimited([COLUMNS, *plan_rows(plan)]).removesuffix("\n")], output)
     elif form == "json":

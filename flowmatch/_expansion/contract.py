@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from .._model.allocation import Allocation
 from .._model.amounts import Amount, amounts, exact
+from .._model.building.hours import pair_items
+from .._model.building.preferences import pack_preferences
 from .._model.errors import InputError
-from .._model.hours import pair_items
+from .._model.faces.packed import Network
+from .._model.faces.plan import Plan, allocation_of, as_allocation, as_plan
+from .._model.market import Market
 from .._model.names import SIDES, Name, Pair, SubAgent
-from .._model.packed import Network, PackedNetwork
-from .._model.plan import Plan, as_plan
 from .expand import Lifted
 
 
@@ -24,6 +27,7 @@ def contract(Z: Mapping[Any, Any], G: Network | None = None) -> Plan:
     G : networkx.DiGraph or PackedNetwork, optional
         The original network, to check the result against. A matching from `lift` knows it already.
         Otherwise the result knows only the agents that have copies and the pairs that have hours.
+        From a plain mapping, it then refuses to give its `cost` or `is_saturating`.
 
     Raises
     ------
@@ -53,22 +57,25 @@ def contract(Z: Mapping[Any, Any], G: Network | None = None) -> Plan:
                 side[sub] = side.get(sub, 0) + value
                 if value < 0 or side[sub] > 1:
                     raise InputError(f"this is not a matching: {sub} must have from 0 to 1 hours")
-    if G is None:
-        G = Z._origin if isinstance(Z, Lifted) else _outline(Z, hours, used)
-    return as_plan(G, hours)
+    inner = allocation_of(Z) if isinstance(Z, Plan) else None
+    if G is None and isinstance(inner, Lifted):
+        G = inner.origin
+    if G is not None:
+        return Plan(G, hours)
+    result = as_allocation(_outline(inner, hours, used), hours)
+    result.unknown = ("stability",) if inner else ("stability", "cost", "is_saturating")
+    return as_plan(result)
 
 
-def _outline(
-    Z: Mapping[Any, Any], hours: Iterable[Pair], seen: Iterable[Iterable[Any]]
-) -> PackedNetwork:
+def _outline(Z: Allocation | None, hours: Iterable[Pair], seen: Iterable[Iterable[Any]]) -> Market:
     """As much of the original network as the matching shows."""
     costs = None
-    if isinstance(Z, Plan):
-        H = Z._network
+    if Z is not None:
+        H = Z.market
         seen = H.firms, H.workers
-        pairs: list[Any] = H._pairs(Z._arcs)
+        pairs: list[Any] = H.pairs(Z.arcs)
         costs = dict(
-            zip(((f.agent, w.agent) for f, w in pairs), amounts(H._cost[Z._arcs], H._cost_scale))
+            zip(((f.agent, w.agent) for f, w in pairs), amounts(H.cost[Z.arcs], H.cost_scale))
         )
     quotas: list[dict[Name, int]] = [{}, {}]
     for side, subs in zip(quotas, seen):
@@ -80,4 +87,4 @@ def _outline(
     for firm, worker in hours:
         lists[0][firm].append(worker)
         lists[1][worker].append(firm)
-    return PackedNetwork.from_preferences(lists[0], lists[1], quotas[0], quotas[1], None, costs)
+    return pack_preferences(lists[0], lists[1], quotas[0], quotas[1], None, costs)

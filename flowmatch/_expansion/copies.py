@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._model.allocation import Allocation
 from .._model.amounts import require_whole
 from .._model.arrays import Array, collector_paused, spread, starts, sums_before
-from .._model.assemble import ABSENT, MAX_RANK, ONE, Arcs, Hours, assemble, hours_of
+from .._model.building.assemble import ABSENT, MAX_RANK, ONE, Arcs, Hours, assemble, hours_of
+from .._model.building.ties import require_strict
 from .._model.errors import require_within
+from .._model.market import Market
 from .._model.names import SIDES, Name, SubAgent
-from .._model.packed import PackedNetwork
-from .._model.plan import Plan
-from .._model.ties import require_strict
 
 LIMIT = 5_000_000
 """The default limit on an expansion's sub-agents and arcs together."""
@@ -32,7 +32,7 @@ class SubArcs(NamedTuple):
 class Copies:
     """F' and W', in the paper's order: by agent, and then from copy 1 up."""
 
-    def __init__(self, network: PackedNetwork, scale: int, arcs: int, limit: int | None) -> None:
+    def __init__(self, network: Market, scale: int, arcs: int, limit: int | None) -> None:
         """Refuse at once if the hours, on this `scale`, and so many `arcs` cannot be expanded."""
         require_strict(network, "expansion")
         require_whole(scale, "expansion")
@@ -62,16 +62,16 @@ class Copies:
     def quotas_by_arc(self) -> tuple[Array, Array]:
         return self.counts[0][self.network.arc_firm], self.counts[1][self.network.arc_worker]
 
-    def matched(self, plan: Plan) -> SubArcs:
+    def matched(self, plan: Allocation) -> SubArcs:
         """Z in closed form: each agent deals its copies, highest first, to its partners in order."""
-        hours = plan._every_arc().astype(np.int64)
+        hours = plan.every_arc().astype(np.int64)
         arc, dealt = spread(hours)
         tops = (
             quota - used for quota, used in zip(self.quotas_by_arc(), self.before(hours, hours))
         )
         return SubArcs(arc, *(top[arc] - dealt for top in tops))
 
-    def network_of(self, arcs: SubArcs, capacities: bool) -> PackedNetwork:
+    def network_of(self, arcs: SubArcs, capacities: bool) -> Market:
         """A one-to-one network with these arcs. Ranks are places in the whole order P'."""
         network, (demand, supply) = self.network, self.quotas_by_arc()
         above_for_firm, above_for_worker = self.before(supply, demand)
@@ -81,6 +81,6 @@ class Copies:
             (above_for_firm + supply)[arcs.arc] - arcs.worker_copy + 1,
             (above_for_worker + demand)[arcs.arc] - arcs.firm_copy + 1,
         )
-        cost = hours_of(network).cost.take(arcs.arc) if network._has_cost.any() else ABSENT
+        cost = hours_of(network).cost.take(arcs.arc) if network.has_cost.any() else ABSENT
         hours = Hours(ONE, ONE, ONE if capacities else ABSENT, cost)
         return assemble(*self.names, sub_arcs, hours, strict=True)

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from .._model.allocation import Allocation
+from .._model.faces.packed import Network
+from .._model.faces.plan import PlanLike, as_allocation, as_plan
+from .._model.market import Market
 from .._model.names import Pair, SubAgent
-from .._model.packed import Network, PackedNetwork
-from .._model.plan import Plan, PlanLike, as_plan
 from .._stability.blocking import blocking_arcs
 from .contract import contract
 from .copies import LIMIT
-from .expand import lift, restricted
+from .expand import lifted, restricted
 
 _CONDITIONS = {
     14: "each block of Z sums to the plan's hours",
@@ -65,21 +67,19 @@ def equivalence(G: Network, plan: PlanLike, *, limit: int | None = LIMIT) -> Equ
     >>> print(*report.witnesses["f4", "w2"])
     f4#1 w2#1
     """
-    checked = as_plan(G, plan)
-    return compare(
-        checked, restricted(checked, limit), lift(checked._network, checked, limit=limit)
-    )
+    checked = as_allocation(G, plan)
+    return compare(checked, restricted(checked, limit), lifted(checked, limit))
 
 
-def compare(plan: Plan, expanded: PackedNetwork, lifted: Plan) -> Equivalence:
-    network, Z = plan._network, as_plan(expanded, lifted)
-    blocking = network._pairs(blocking_arcs(plan))
-    sub_pairs: list[Any] = expanded._pairs(blocking_arcs(Z))
+def compare(plan: Allocation, expanded: Market, matching: Allocation) -> Equivalence:
+    network, Z = plan.market, as_allocation(expanded, matching)
+    blocking = network.pairs(blocking_arcs(plan))
+    sub_pairs: list[Any] = expanded.pairs(blocking_arcs(Z))
     lowest = {(f.agent, w.agent): (f, w) for f, w in sub_pairs}  # a firm's later arc is worse
     conditions = {
-        14: contract(Z, network) == plan,
-        15: bool((Z._used[0] == 1).all()),
-        16: bool((Z._used[1] == 1).all()),
-        17: bool((Z._units >= 0).all()),
+        14: contract(as_plan(Z), network) == plan.hours,
+        15: bool((Z.used[0] == 1).all()),
+        16: bool((Z.used[1] == 1).all()),
+        17: bool((Z.units >= 0).all()),
     }
     return Equivalence(conditions, not blocking, not sub_pairs, {p: lowest[p] for p in blocking})

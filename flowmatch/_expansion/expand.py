@@ -2,23 +2,34 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import overload
 
 import numpy as np
 
+from .._model.allocation import Allocation
 from .._model.arrays import spread
-from .._model.packed import Network, PackedNetwork, as_packed, same_kind
-from .._model.plan import Plan, PlanLike, as_plan
+from .._model.faces.packed import Network, PackedNetwork, as_market, same_kind
+from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan
+from .._model.market import Market
+from .._model.names import Graph
 from .copies import LIMIT, Copies, SubArcs
 
 
-class Lifted(Plan):
-    """A matching of sub-agents that remembers the network whose agents they copy."""
+class Lifted(Allocation):
+    """A matching of sub-agents that remembers the market whose agents they copy."""
 
-    _origin: PackedNetwork
+    origin: Market
 
 
-def expand(G: Network, plan: PlanLike | None = None, *, limit: int | None = LIMIT) -> Any:
+@overload
+def expand(
+    G: PackedNetwork, plan: PlanLike | None = None, *, limit: int | None = LIMIT
+) -> PackedNetwork: ...
+@overload
+def expand(G: Graph, plan: PlanLike | None = None, *, limit: int | None = LIMIT) -> Graph: ...
+def expand(
+    G: Network, plan: PlanLike | None = None, *, limit: int | None = LIMIT
+) -> Graph | PackedNetwork:
     """Split each agent into one `SubAgent` for each of its hours.
 
     Every sub-agent has the quota 1. It ranks copies of different agents as its own agent ranks
@@ -48,14 +59,16 @@ def expand(G: Network, plan: PlanLike | None = None, *, limit: int | None = LIMI
     >>> fm.expand(G).number_of_edges(), fm.expand(G, fm.stable_plan(G)).number_of_edges()
     (59, 12)
     """
-    network = as_packed(G)
+    network = as_market(G)
     return same_kind(
-        unrestricted(network, limit) if plan is None else restricted(as_plan(network, plan), limit),
+        unrestricted(network, limit)
+        if plan is None
+        else restricted(as_allocation(network, plan), limit),
         G,
     )
 
 
-def unrestricted(network: PackedNetwork, limit: int | None) -> PackedNetwork:
+def unrestricted(network: Market, limit: int | None) -> Market:
     sizes = network.demand.astype(object)[network.arc_firm] * network.supply[network.arc_worker]
     copies = Copies(network, network.scale, int(sizes.sum()), limit)
     arc, place = spread(sizes.astype(np.int64))
@@ -63,13 +76,13 @@ def unrestricted(network: PackedNetwork, limit: int | None) -> PackedNetwork:
     return copies.network_of(SubArcs(arc, firm_copy + 1, worker_copy + 1), capacities=False)
 
 
-def restricted(plan: Plan, limit: int | None) -> PackedNetwork:
-    network = plan._network
-    most = network._clipped_capacity()
-    copies = Copies(network, plan._scale, sum(most.tolist()), limit)
+def restricted(plan: Allocation, limit: int | None) -> Market:
+    network = plan.market
+    most = network.clipped_capacity()
+    copies = Copies(network, plan.scale, sum(most.tolist()), limit)
     matched = copies.matched(plan)
     # Each spare hour joins the firm's copy 1 to the worker's lowest copies, skipping its own match.
-    arc, place = spread((most - plan._every_arc()).astype(np.int64))
+    arc, place = spread((most - plan.every_arc()).astype(np.int64))
     own_match = np.zeros(len(most), dtype=np.int64)
     lowest = matched.firm_copy == 1
     own_match[matched.arc[lowest]] = matched.worker_copy[lowest]
@@ -92,11 +105,14 @@ def lift(G: Network, plan: PlanLike, *, limit: int | None = LIMIT) -> Plan:
     >>> [f"{f}-{w}" for f, w in fm.lift(G, fm.stable_plan(G)) if f.agent == "f4"]
     ['f4#1-w2#3', 'f4#2-w2#4', 'f4#3-w1#3', 'f4#4-w1#4']
     """
-    checked = as_plan(G, plan)
-    hours = int(checked._units.sum())
-    copies = Copies(checked._network, checked._scale, hours, limit)
+    return as_plan(lifted(as_allocation(G, plan), limit))
+
+
+def lifted(checked: Allocation, limit: int | None) -> Lifted:
+    hours = int(checked.units.sum())
+    copies = Copies(checked.market, checked.scale, hours, limit)
     # The matching carries a network of its own arcs only, since pi' can be far larger.
     own_arcs = copies.network_of(copies.matched(checked), capacities=True)
-    lifted = Lifted._of(own_arcs, np.arange(hours), np.ones(hours, dtype=np.int64))
-    lifted._origin = checked._network
-    return lifted
+    Z = Lifted(own_arcs, np.arange(hours), np.ones(hours, dtype=np.int64))
+    Z.origin = checked.market
+    return Z

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
+from .._model.allocation import Allocation
 from .._model.arrays import spread, starts
 from .._model.errors import require_option
+from .._model.faces.packed import Network
+from .._model.faces.plan import PlanLike, as_allocation
 from .._model.names import SubAgent
-from .._model.packed import Network
-from .._model.plan import Plan, PlanLike, as_plan
 from .copies import LIMIT, Copies
 
 
@@ -48,8 +49,8 @@ def lift_rounds(
     [6, 4, 3, 2, 1, 0]
     """
     require_option("proposing", proposing, ("firms", "workers"))
-    checked = as_plan(G, plan)
-    copies = Copies(checked._network, checked._scale, int(checked._units.sum()), limit)
+    checked = as_allocation(G, plan)
+    copies = Copies(checked.market, checked.scale, int(checked.units.sum()), limit)
     return _Run(copies, checked, int(proposing == "workers")).rounds()
 
 
@@ -69,11 +70,11 @@ class _Offer(NamedTuple):
 
 
 class _Run:
-    def __init__(self, copies: Copies, plan: Plan, side: int) -> None:
-        network = plan._network
-        view, hours = network, plan._every_arc()
+    def __init__(self, copies: Copies, plan: Allocation, side: int) -> None:
+        network = plan.market
+        view, hours = network, plan.every_arc()
         if side:
-            view, hours = network._transposed, hours[network.worker_arcs]
+            view, hours = network.transposed, hours[network.worker_arcs]
         self.proposers, self.receivers = copies.names[side], copies.names[1 - side]
         self.agent_of = spread(copies.counts[side])[0].tolist()
         offsets = starts(copies.counts[1 - side]).tolist()

@@ -8,11 +8,12 @@ from itertools import count
 
 import numpy as np
 
+from .._model.allocation import Allocation
+from .._model.building.ties import Seed, generator
 from .._model.errors import require_count, require_option
-from .._model.packed import Network
-from .._model.plan import Plan, PlanLike, as_plan
-from .._model.ties import Seed, generator
-from .._stability.blocking import BlockingCycle, Residual, augment, blocking_arcs
+from .._model.faces.packed import Network
+from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan
+from .._stability.blocking import BlockingCycle, Residual, blocking_arcs, pushed
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ def dynamics(
 ) -> Iterator[Step]:
     """Keep pushing blocking cycles, and yield the start and each `Step`.
 
-    It stops when the plan is stable, when a plan comes round again, or after `limit` pushes.
+    It stops when the plan is stable, after `limit` pushes, or when a plan comes round again with no
+    random choice on the way, so that it would go round for ever.
 
     Parameters
     ----------
@@ -61,16 +63,16 @@ def dynamics(
     if limit is not None:
         require_count("limit", limit)
     rng = generator(seed) if rule == "random" or seed is not None else None
-    return _steps(as_plan(G, {} if plan is None else plan), rule, rng, limit)
+    return _steps(as_allocation(G, {} if plan is None else plan), rule, rng, limit)
 
 
 def _steps(
-    plan: Plan, rule: str, rng: np.random.Generator | None, limit: int | None
+    plan: Allocation, rule: str, rng: np.random.Generator | None, limit: int | None
 ) -> Iterator[Step]:
-    network, cycle = plan._network, None
+    network, cycle = plan.market, None
     seen: set[tuple[object, ...]] = set()
     for number in count():
-        arcs, state = blocking_arcs(plan), (np.sort(plan._arcs).tobytes(), *plan.values())
+        arcs, state = blocking_arcs(plan), (np.sort(plan.arcs).tobytes(), *plan.hours.values())
         outcome = None
         if not len(arcs):
             outcome = "stable"
@@ -78,11 +80,13 @@ def _steps(
             outcome = "repeat"
         elif number == limit:
             outcome = "limit"
-        yield Step(number, cycle, plan, outcome)
+        yield Step(number, cycle, as_plan(plan), outcome)
         if outcome:
             return
         seen.add(state)
         if rule == "best":
             arcs = arcs[np.unique(network.arc_firm[arcs], return_index=True)[1]]
+        if rng is not None and len(arcs) > 1:
+            seen.clear()  # chance may lead back here and then elsewhere, so that is no cycle
         cycle = Residual(plan).cycle(int(arcs[0] if rng is None else rng.choice(arcs)))
-        plan = augment(network, plan, cycle)
+        plan = pushed(plan, cycle)

@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
+from .._model.amounts import Amount
+from .._model.building.preferences import pack_preferences
 from .._model.errors import InputError, require_count
-from .._model.packed import PackedNetwork, created
+from .._model.faces.packed import Form, PackedNetwork, as_market, created
+from .._model.names import Graph
 from .random_markets import MAX_SIZE, numbered
 
 Lists = dict[str, list[str]]
 _LONGEST = MAX_SIZE // 10
 
 
-def paper_example(*, create_using: type | None = None) -> Any:
+@overload
+def paper_example(*, create_using: type[PackedNetwork]) -> PackedNetwork: ...
+@overload
+def paper_example(*, create_using: type[Graph] | None = None) -> Graph: ...
+def paper_example(*, create_using: Form = None) -> Graph | PackedNetwork:
     """Example 1 of Oviedo and Rubio Duca: four firms, three workers and nine hours.
 
     Examples
@@ -22,7 +29,7 @@ def paper_example(*, create_using: type | None = None) -> Any:
     >>> fm.stable_plan(fm.paper_example()).to_numpy().tolist()
     [[0, 0, 1], [2, 0, 0], [0, 2, 0], [2, 2, 0]]
     """
-    network = PackedNetwork.from_preferences(
+    network = pack_preferences(
         {"f1": ["w3", "w2"], "f2": ["w1", "w3"], "f3": ["w2"], "f4": ["w1", "w2", "w3"]},
         {"w1": ["f4", "f2"], "w2": ["f4", "f3", "f1"], "w3": ["f1", "f2", "f4"]},
         demand=[1, 2, 2, 4],
@@ -32,7 +39,13 @@ def paper_example(*, create_using: type | None = None) -> Any:
     return created(network, create_using)
 
 
-def irving_leather(n: int, hours: int = 1, *, create_using: type | None = None) -> Any:
+@overload
+def irving_leather(
+    n: int, hours: int = 1, *, create_using: type[PackedNetwork]
+) -> PackedNetwork: ...
+@overload
+def irving_leather(n: int, hours: int = 1, *, create_using: type[Graph] | None = None) -> Graph: ...
+def irving_leather(n: int, hours: int = 1, *, create_using: Form = None) -> Graph | PackedNetwork:
     """Irving and Leather's n × n market, with exponentially many stable matchings.
 
     `n` is a power of two. Counting from 0, firm i ranks worker j at ``(i ^ j) + 1``, and j ranks i
@@ -50,10 +63,14 @@ def irving_leather(n: int, hours: int = 1, *, create_using: type | None = None) 
     ranks = (np.arange(n)[:, None] ^ np.arange(n)) + 1
     names: dict[str, Any] = {"firms": numbered("f", n), "workers": numbered("w", n)}
     network = PackedNetwork.from_arrays(ranks, n + 1 - ranks, demand=hours, supply=hours, **names)
-    return created(network, create_using)
+    return created(as_market(network), create_using)
 
 
-def ping_pong(hours: int, *, create_using: type | None = None) -> Any:
+@overload
+def ping_pong(hours: Amount, *, create_using: type[PackedNetwork]) -> PackedNetwork: ...
+@overload
+def ping_pong(hours: Amount, *, create_using: type[Graph] | None = None) -> Graph: ...
+def ping_pong(hours: Amount, *, create_using: Form = None) -> Graph | PackedNetwork:
     """Three firms and two workers on which plain propose-and-reject takes 2 × `hours` steps.
 
     Examples
@@ -65,7 +82,11 @@ def ping_pong(hours: int, *, create_using: type | None = None) -> Any:
     return _market(firms, workers, hours, ["c"], create_using)
 
 
-def chain(n: int, *, create_using: type | None = None) -> Any:
+@overload
+def chain(n: int, *, create_using: type[PackedNetwork]) -> PackedNetwork: ...
+@overload
+def chain(n: int, *, create_using: type[Graph] | None = None) -> Graph: ...
+def chain(n: int, *, create_using: Form = None) -> Graph | PackedNetwork:
     """A chain of n firms fed by n firms of one hour, on which path-by-path methods take n² steps.
 
     Firm a_i lists w_i and then w_(i+1), and w_i prefers a_(i-1) to a_i; their quotas are 2n. The
@@ -81,7 +102,17 @@ def chain(n: int, *, create_using: type | None = None) -> Any:
     return _market(firms | {s: ["w0"] for s in small}, workers, 2 * n, small, create_using)
 
 
-def cycles_into_chain(n: int, hours: int = 10**9, *, create_using: type | None = None) -> Any:
+@overload
+def cycles_into_chain(
+    n: int, hours: int = 10**9, *, create_using: type[PackedNetwork]
+) -> PackedNetwork: ...
+@overload
+def cycles_into_chain(
+    n: int, hours: int = 10**9, *, create_using: type[Graph] | None = None
+) -> Graph: ...
+def cycles_into_chain(
+    n: int, hours: int = 10**9, *, create_using: Form = None
+) -> Graph | PackedNetwork:
     """n ping-pong cycles, each of which in the end turns one hour out into a chain of n firms.
 
     Examples
@@ -99,7 +130,13 @@ def cycles_into_chain(n: int, hours: int = 10**9, *, create_using: type | None =
     return _market(firms, workers, hours, small, create_using)
 
 
-def fed_cycle(n: int, hours: int = 10**9, *, create_using: type | None = None) -> Any:
+@overload
+def fed_cycle(
+    n: int, hours: int = 10**9, *, create_using: type[PackedNetwork]
+) -> PackedNetwork: ...
+@overload
+def fed_cycle(n: int, hours: int = 10**9, *, create_using: type[Graph] | None = None) -> Graph: ...
+def fed_cycle(n: int, hours: int = 10**9, *, create_using: Form = None) -> Graph | PackedNetwork:
     """A ping-pong cycle of n firms (at least 2), with a firm of one hour bidding at each worker.
 
     Examples
@@ -131,7 +168,7 @@ def _chain(n: int, feeders: list[str]) -> tuple[Lists, Lists]:
 
 
 def _market(
-    firms: Lists, workers: Lists, hours: int, small: list[str], create_using: type | None
-) -> Any:
+    firms: Lists, workers: Lists, hours: Amount, small: list[str], create_using: Form
+) -> Graph | PackedNetwork:
     demand = dict.fromkeys(firms, hours) | dict.fromkeys(small, 1)
-    return created(PackedNetwork.from_preferences(firms, workers, demand, hours), create_using)
+    return created(pack_preferences(firms, workers, demand, hours), create_using)

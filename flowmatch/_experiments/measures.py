@@ -6,12 +6,17 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+import networkx as nx
+
 from .._lattice.optimal import price_of_stability, usual_cost
 from .._lattice.rotations import find_rotations
+from .._model.allocation import Allocation
 from .._model.amounts import Amount
 from .._model.arrays import Array
-from .._model.packed import Network, PackedNetwork, as_packed
-from .._model.plan import Plan
+from .._model.building.graph import unpack
+from .._model.faces.packed import Network, as_market
+from .._model.market import Market
+from .._model.names import Graph
 from .._stability.solve import firm_optimal
 from .._transport.feasibility import feasibility
 
@@ -23,15 +28,15 @@ class Trial:
         self.market = market
 
     @cached_property
-    def network(self) -> PackedNetwork:
-        return as_packed(self.market)
+    def network(self) -> Market:
+        return as_market(self.market)
 
     @cached_property
-    def graph(self) -> Any:
-        return self.market.to_graph() if isinstance(self.market, PackedNetwork) else self.market
+    def graph(self) -> Graph:
+        return self.market if isinstance(self.market, nx.Graph) else unpack(self.network)
 
     @cached_property
-    def plan(self) -> Plan:
+    def plan(self) -> Allocation:
         return firm_optimal(self.network)
 
     @cached_property
@@ -39,7 +44,7 @@ class Trial:
         return feasibility(self.network).plan.total_hours
 
     def mean(self, ranks: Array) -> float | None:
-        return _ratio(self.plan._weighted(ranks[self.plan._arcs]), self.plan.total_hours)
+        return _ratio(self.plan.weighted(ranks[self.plan.arcs]), self.plan.total_hours)
 
     def price(self) -> float | None:
         ratio = price_of_stability(self.network, usual_cost(self.network)).ratio

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import numbers
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
 
 from .._model.amounts import Scaled, exact, integers, times
 from .._model.arrays import Array, spread
-from .._model.assemble import ABSENT, Arcs, Hours, assemble
+from .._model.building.assemble import ABSENT, Arcs, Hours, assemble
+from .._model.building.ties import Seed, generator
 from .._model.errors import InputError, require_count, require_option, require_within
-from .._model.packed import created
-from .._model.ties import Seed, generator
+from .._model.faces.packed import Form, PackedNetwork, created
+from .._model.names import Graph
 
 PREFERENCES = {"uniform": 1.0, "correlated": 0.5, "master": 0.0, "opposed": 0.0}
 """Each kind of preference, and its default share of noise."""
@@ -21,10 +22,42 @@ PREFERENCES = {"uniform": 1.0, "correlated": 0.5, "master": 0.0, "opposed": 0.0}
 MAX_SIZE = 50_000_000
 
 
+class _Shape(TypedDict, total=False):
+    """The keywords of `random_market`, for its overloads."""
+
+    noise: float | None
+    density: float
+    list_length: int | None
+    hours: int | tuple[int, int]
+    balance: float | None
+    tightness: float
+    costs: int | None
+    seed: Seed
+    limit: int | None
+
+
 def numbered(prefix: str, count: int, start: int = 1) -> list[str]:
     return [f"{prefix}{i}" for i in range(start, start + count)]
 
 
+@overload
+def random_market(
+    firms: int,
+    workers: int,
+    preferences: str = "uniform",
+    *,
+    create_using: type[PackedNetwork],
+    **shape: Unpack[_Shape],
+) -> PackedNetwork: ...
+@overload
+def random_market(
+    firms: int,
+    workers: int,
+    preferences: str = "uniform",
+    *,
+    create_using: type[Graph] | None = None,
+    **shape: Unpack[_Shape],
+) -> Graph: ...
 def random_market(
     firms: int,
     workers: int,
@@ -39,8 +72,8 @@ def random_market(
     costs: int | None = None,
     seed: Seed = None,
     limit: int | None = MAX_SIZE,
-    create_using: type | None = None,
-) -> Any:
+    create_using: Form = None,
+) -> Graph | PackedNetwork:
     """Draw a market with strict preferences, of firms f1, f2, ... and workers w1, w2, ...
 
     Parameters

@@ -4,29 +4,31 @@ from __future__ import annotations
 
 import inspect
 import numbers
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
 from functools import partial
-from itertools import islice, product
+from itertools import product
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._files.disk import FilePath
 from .._model.errors import InputError, require_count, require_option
-from .._model.packed import PackedNetwork
-from .journal import Cells, Journal, from_cell, to_cell
+from .._model.faces.packed import PackedNetwork
+from .fingerprints import fingerprint
+from .journal import FIX, Cells, Journal, from_cell, key_cell, to_cell
 from .measures import MEASURES, Trial
 from .random_markets import random_market
+from .running import run_all
 
 Measure: TypeAlias = str | Callable[[Any], Any]
-_IN_FLIGHT = 1024
+_SPOT_CHECKS = 5
 
 
 def sweep(
     grid: Mapping[str, Any],
-    seeds: int | Iterable[int],
+    seeds: int | Iterable[int] | None,
     measures: Iterable[Measure] | Mapping[str, Measure],
     *,
     generator: Callable[..., Any] = random_market,
@@ -41,8 +43,9 @@ def sweep(
     grid : mapping
         Each keyword of `generator`, with a list, range or array of values to try, or one value.
         A tuple, such as ``hours=(1, 9)``, is one value.
-    seeds : int or iterable of int
+    seeds : int, iterable of int, or None
         A number n means 0 to n - 1. A row's market is ``generator(**parameters, seed=seed)``.
+        A generator that takes no seed is called without one; None then gives one row at each point.
     measures : iterable or mapping
         Your own functions of the graph, and any of "placed" (hours), "max_flow", "placed_share",
         "firm_rank", "worker_rank" (means over the hours of the firm-optimal plan), "rotations" and
@@ -50,7 +53,8 @@ def sweep(
     generator : callable
     path : path, optional
         A CSV that gets each row as it finishes. If it has rows of this sweep, they are kept, so a
-        killed sweep resumes, and a wider grid adds to it. A file of anything else is refused.
+        killed sweep resumes, and a wider grid or a new measure adds to it. A file of anything else
+        is refused, as is one whose values a changed function no longer gives.
     executor : concurrent.futures.Executor, optional
         Where the rows are worked out; for Dask, ``client.get_executor()``. The rows are the same.
     progress : bool, optional
@@ -77,18 +81,74 @@ def sweep(
         )
     points = _points(grid, seeds, generator)
     journal = Journal(None if path is None else Path(path), header, list(points))
-    todo = {key: point for key, point in points.items() if key not in journal.rows}
-    work = partial(_measure, generator, tuple(named.values()))
+    work = partial(_measure, generator, _takes_seed(generator), named)
+    if path is not None:
+        _check_kept_rows(journal, points, work, _fingerprints(generator, named))
+        journal.tidy()
+    todo = [key for key in points if journal.missing(key)]
     hidden = None if progress is None else not progress
-    with tqdm(total=len(points), initial=len(journal.rows), unit="market", disable=hidden) as bar:
-        for key, values in _results(work, todo, executor):
-            journal.add(key, values)
+    with tqdm(
+        total=len(points), initial=len(points) - len(todo), unit="market", disable=hidden
+    ) as bar:
+
+        def keep(task: _Task, cells: dict[str, str]) -> None:
+            journal.add(task.key, cells)
             bar.update()
-    journal.tidy()
+
+        for keys in ([k for k in todo if (k in journal.rows) == old] for old in (True, False)):
+            run_all(work, (_Task(k, points[k], journal.missing(k)) for k in keys), keep, executor)
+            if keys and path is not None:
+                # A function that keeps count, or caches, has changed by running and is still the same.
+                for name, mark in _fingerprints(generator, named).items():
+                    journal.made_by[name] = sorted({*journal.made_by[name], mark})
+                journal.tidy()
     return [
-        point | dict(zip(named, map(from_cell, journal.rows[key][len(key) :])))
+        point | {name: from_cell(journal.rows[key][name]) for name in named}
         for key, point in points.items()
     ]
+
+
+class _Task(NamedTuple):
+    key: Cells
+    point: dict[str, Any]
+    names: list[str]
+
+
+def _fingerprints(generator: object, named: Mapping[str, Measure]) -> dict[str, str]:
+    return {name: fingerprint((generator, measure)) for name, measure in named.items()}
+
+
+def _check_kept_rows(
+    journal: Journal,
+    points: Mapping[Cells, dict[str, Any]],
+    work: Callable[[_Task], dict[str, str]],
+    marks: Mapping[str, str],
+) -> None:
+    """Work a column out again if its function has changed, or a sample if nothing says what made it."""
+    for name, mark in marks.items():
+        known = journal.made_by.get(name, [])
+        if mark in known:
+            continue
+        keys = [key for key, row in journal.rows.items() if name in row]
+        for key in keys if known else keys[:: -(-len(keys) // _SPOT_CHECKS) or 1]:
+            task, old = _Task(key, points[key], [name]), journal.rows[key][name]
+            if (new := work(task)[name]) == old:
+                continue
+            if not known and key_cell(from_cell(new)) == old:  # a number that was saved as text
+                for other in keys:
+                    journal.rows[other].update(work(_Task(other, points[other], [name])))
+                break
+            if known or work(task)[name] == new:  # a timing, say, cannot be checked
+                raise InputError(
+                    f"{journal.path}: its column {name!r} is not this sweep's: at {points[key]} it has "
+                    f"{old or None}, and the generator and the measure now give {new or None}; {FIX}"
+                )
+        journal.made_by[name] = [mark]
+
+
+def _takes_seed(generator: Callable[..., Any]) -> bool:
+    parameters = inspect.signature(generator).parameters.values()
+    return any(p.name == "seed" or p.kind is p.VAR_KEYWORD for p in parameters)
 
 
 def _named(measures: Any) -> dict[str, Measure]:
@@ -109,10 +169,14 @@ def _named(measures: Any) -> dict[str, Measure]:
 def _points(
     grid: Mapping[str, Any], seeds: Any, generator: Callable[..., Any]
 ) -> dict[Cells, dict[str, Any]]:
+    seeded = _takes_seed(generator)
     try:
-        inspect.signature(generator).bind(**grid, seed=0)
+        inspect.signature(generator).bind(**grid, **{"seed": 0} if seeded else {})
     except TypeError as error:
         raise InputError(f"the grid does not fit the generator: {error}") from None
+    if seeds is None and seeded:
+        raise InputError("this generator takes a seed, so say how many seeds to try")
+    seeds = 1 if seeds is None else seeds
     seeds = range(require_count("seeds", seeds)) if isinstance(seeds, numbers.Number) else seeds
     axes = [
         v.tolist() if isinstance(v, np.ndarray) else v if isinstance(v, list | range) else [v]
@@ -120,7 +184,7 @@ def _points(
     ]
     combinations = list(product(*axes, [require_count("a seed", seed) for seed in seeds]))
     points = {
-        tuple(map(to_cell, values)): dict(zip((*grid, "seed"), values)) for values in combinations
+        tuple(map(key_cell, values)): dict(zip((*grid, "seed"), values)) for values in combinations
     }
     if len(points) < len(combinations):
         raise InputError("the grid or the seeds have a value twice")
@@ -128,37 +192,18 @@ def _points(
 
 
 def _measure(
-    generator: Callable[..., Any], measures: Sequence[Measure], point: dict[str, Any]
-) -> Cells:
+    generator: Callable[..., Any], seeded: bool, named: Mapping[str, Measure], task: _Task
+) -> dict[str, str]:
+    arguments = {key: value for key, value in task.point.items() if seeded or key != "seed"}
+    if generator is random_market:
+        arguments["create_using"] = PackedNetwork
     try:
-        packed = {"create_using": PackedNetwork} if generator is random_market else {}
-        trial = Trial(generator(**point | packed))
-        return tuple(
-            to_cell(MEASURES[m](trial) if isinstance(m, str) else m(trial.graph)) for m in measures
-        )
+        trial = Trial(generator(**arguments))
+        return {
+            name: to_cell(MEASURES[m](trial) if isinstance(m, str) else m(trial.graph))
+            for name, m in named.items()
+            if name in task.names
+        }
     except Exception as error:
-        error.add_note(f"in the sweep, at {point}")
+        error.add_note(f"in the sweep, at {task.point}")
         raise
-
-
-def _results(
-    work: Callable[[Any], Cells], todo: Mapping[Cells, Any], executor: Executor | None
-) -> Iterator[tuple[Cells, Cells]]:
-    if executor is None:
-        yield from ((key, work(point)) for key, point in todo.items())
-        return
-    waiting = iter(todo.items())
-    running: dict[Future[Cells], Cells] = {}
-    try:
-        while True:
-            for key, point in islice(waiting, _IN_FLIGHT - len(running)):
-                running[executor.submit(work, point)] = key
-            if not running:
-                return
-            done = wait(running, return_when=FIRST_COMPLETED).done
-            # Finished rows are kept before any error is raised.
-            for future in sorted(done, key=lambda future: future.exception() is not None):
-                yield running.pop(future), future.result()
-    finally:
-        for future in running:
-            future.cancel()

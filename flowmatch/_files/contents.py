@@ -7,17 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._model.amounts import Amount
-from .._model.assemble import hours_of
-from .._model.packed import Choices, PackedNetwork
+from .._model.building.assemble import hours_of
+from .._model.market import Choices, Market
 
 
-def ranked_lists(
-    network: PackedNetwork, side: int, partners: Sequence[str]
-) -> list[dict[int, list[str]]]:
+def ranked_lists(network: Market, side: int, partners: Sequence[str]) -> list[dict[int, list[str]]]:
     """For each agent of a side, the partners at each rank, best first, returned or not."""
-    view = network._transposed if side else network
+    view = network.transposed if side else network
     mutual = Choices(view.arc_firm, view.arc_worker, view.firm_rank)
-    agent, other, rank = map(np.concatenate, zip(mutual, view._unreturned[0]))
+    agent, other, rank = map(np.concatenate, zip(mutual, view.unreturned[0]))
     order = np.lexsort((other, rank, agent))
     lists: list[dict[int, list[str]]] = [{} for _ in view.firms]
     for a, o, r in zip(agent[order].tolist(), other[order].tolist(), rank[order].tolist()):
@@ -30,7 +28,7 @@ def has_gaps(ties: dict[int, list[str]]) -> bool:
 
 
 def pair_amounts(
-    network: PackedNetwork, firms: Sequence[str], workers: Sequence[str]
+    network: Market, firms: Sequence[str], workers: Sequence[str]
 ) -> dict[str, list[tuple[str, str, Amount]]]:
     """The capacities and the costs that are given, if any are."""
     hours, firm, worker = hours_of(network), network.arc_firm.data, network.arc_worker.data

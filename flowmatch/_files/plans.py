@@ -5,15 +5,17 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from .._model.allocation import Allocation
 from .._model.amounts import Amount, amounts, exact
 from .._model.errors import InputError
+from .._model.faces.packed import Network, as_market
+from .._model.faces.plan import Plan, allocation_of
+from .._model.market import Market
 from .._model.names import SIDES, Pair, unknown
-from .._model.packed import Network, PackedNetwork, as_packed
-from .._model.plan import Plan, as_plan
 from .._stability.blocking import blocking_arcs
-from .delimited import read_delimited
+from .columns.side_tables import amounts_by_pair
 from .disk import FilePath, located, save, suffix_of
-from .json_format import (
+from .documents.json_format import (
     json_amount,
     json_text,
     label_of,
@@ -22,11 +24,11 @@ from .json_format import (
     parse_json,
     sections,
 )
-from .labels import Labels, labels_of, names_by_label
+from .grids.delimited import read_delimited
+from .grids.sources import is_frame, one_table, open_file, open_table
+from .grids.table import heading
 from .options import FORMAT_VERSION, Options
-from .side_tables import amounts_by_pair
-from .sources import is_frame, one_table, open_file, open_table
-from .table import heading
+from .text.labels import Labels, labels_of, names_by_label
 from .write import TABLE_SUFFIXES, table_files
 
 COLUMNS = ("firm", "worker", "hours")
@@ -57,12 +59,12 @@ def read_plan(
     >>> fm.read_plan("plan.csv", G) == fm.stable_plan(G)
     True
     """
-    network = as_packed(G)
+    network = as_market(G)
     options = Options(encoding=encoding, delimiter=delimiter, decimal=decimal)
-    return as_plan(network, read_hours(source, network, options))
+    return Plan(network, read_hours(source, network, options))
 
 
-def read_hours(source: Any, network: PackedNetwork, options: Options) -> dict[Pair, Amount]:
+def read_hours(source: Any, network: Market, options: Options) -> dict[Pair, Amount]:
     """The entries of a plan file, which may break limits."""
     firms, workers = names_by_label(network.firms), names_by_label(network.workers)
     if is_frame(source):
@@ -120,27 +122,26 @@ def _entry(item: Any, place: str, options: Options) -> tuple[tuple[str, str], An
     return (label_of(item[0], place), label_of(item[1], place)), number_of(item[2], place, options)
 
 
-def plan_rows(plan: Plan, texts: Labels | None = None) -> list[tuple[str, str, Amount]]:
+def plan_rows(plan: Allocation, texts: Labels | None = None) -> list[tuple[str, str, Amount]]:
     """A caller with many plans of one network passes its labels, to work them out once."""
-    network, order = plan._network, plan._arcs.argsort()
-    (firms, workers), arcs = texts or labels_of(network), plan._arcs[order]
+    network, order = plan.market, plan.arcs.argsort()
+    (firms, workers), arcs = texts or labels_of(network), plan.arcs[order]
     ends = network.arc_firm[arcs].tolist(), network.arc_worker[arcs].tolist()
     return [
-        (firms[f], workers[w], x)
-        for f, w, x in zip(*ends, amounts(plan._units[order], plan._scale))
+        (firms[f], workers[w], x) for f, w, x in zip(*ends, amounts(plan.units[order], plan.scale))
     ]
 
 
-def plan_entries(plan: Plan, texts: Labels | None = None) -> list[dict[str, Any]]:
+def plan_entries(plan: Allocation, texts: Labels | None = None) -> list[dict[str, Any]]:
     return [dict(zip(COLUMNS, (f, w, json_amount(x)))) for f, w, x in plan_rows(plan, texts)]
 
 
-def plan_json(plan: Plan) -> str:
+def plan_json(plan: Allocation) -> str:
     return json_text(
         {
             "version": FORMAT_VERSION,
-            "stable": not len(blocking_arcs(plan)),
-            "saturating": plan.is_saturating,
+            "stable": None if "stability" in plan.unknown else not len(blocking_arcs(plan)),
+            "saturating": None if "is_saturating" in plan.unknown else plan.is_saturating,
             "total_hours": json_amount(plan.total_hours),
             "plan": plan_entries(plan),
         }
@@ -152,6 +153,6 @@ def write_plan(plan: Plan, path: FilePath) -> None:
     if not isinstance(plan, Plan):
         raise InputError(f"write_plan takes a Plan, not {type(plan).__name__}; use Plan(G, hours)")
     if suffix_of(path, PLAN_SUFFIXES, "a plan file") == "json":
-        save({Path(path): plan_json(plan).encode()})
+        save({Path(path): plan_json(allocation_of(plan)).encode()})
     else:
-        save(table_files(path, {"plan": [COLUMNS, *plan_rows(plan)]}))
+        save(table_files(path, {"plan": [COLUMNS, *plan_rows(allocation_of(plan))]}))

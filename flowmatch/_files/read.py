@@ -4,24 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast, overload
 
 from .._model.arrays import collector_paused
 from .._model.errors import InputError, notify, some
-from .._model.names import SIDES
-from .._model.packed import PackedNetwork, created
-from .delimited import read_delimited
-from .glasgow import is_glasgow, read_glasgow
-from .graphml import read_graphml
-from .json_format import read_json
-from .list_columns import has_choice_headings
-from .matrix_tables import read_matrices
+from .._model.faces.packed import Form, PackedNetwork, created
+from .._model.market import Market
+from .._model.names import SIDES, Graph
+from .columns.list_columns import has_choice_headings
+from .columns.side_tables import read_quotas
+from .documents.glasgow import is_glasgow, read_glasgow
+from .documents.graphml import read_graphml
+from .documents.json_format import read_json
+from .grids.delimited import read_delimited
+from .grids.sources import Opened, is_frame, open_file, open_table
+from .grids.table import Table, heading
+from .layouts.matrix_tables import read_matrices
+from .layouts.pair_table import read_pair_table
+from .layouts.ranked_lists import read_lists
 from .options import Options, flag
-from .pair_table import read_pair_table
-from .ranked_lists import read_lists
-from .side_tables import read_quotas
-from .sources import Opened, is_frame, open_file, open_table
-from .table import Table, heading
 
 KINDS = ("scores", "ranks", "lists")
 AMOUNTS = ("demand", "supply", "capacity", "cost")
@@ -34,7 +35,17 @@ _FIRM_WORDS = re.compile("firm|hospital|course|project|school|employer|topic")
 _WORKER_WORDS = re.compile("worker|resident|student|assistant|applicant|employee|^tas?$")
 
 
-def read(source: Any = None, *, create_using: type | None = None, **arguments: Any) -> Any:
+@overload
+def read(
+    source: object = None, *, create_using: type[PackedNetwork], **arguments: object
+) -> PackedNetwork: ...
+@overload
+def read(
+    source: object = None, *, create_using: type[Graph] | None = None, **arguments: object
+) -> Graph: ...
+def read(
+    source: object = None, *, create_using: Form = None, **arguments: object
+) -> Graph | PackedNetwork:
     """Read a problem from JSON, CSV, TSV, xlsx, GraphML or Glasgow text, or from a data frame.
 
     Wherever a table is expected, give a path, ``"book.xlsx#Sheet"`` or a data frame. Names are
@@ -83,13 +94,13 @@ def read(source: Any = None, *, create_using: type | None = None, **arguments: A
     settings = tuple(Options.__dataclass_fields__)
     for name in arguments.keys() - {*PARTS, *settings}:
         raise TypeError(f"read() got an unexpected keyword argument {name!r}")
-    options = Options(**{name: arguments.get(name) for name in settings})
+    options = Options(**cast("Any", {name: arguments.get(name) for name in settings}))
     parts = {name: arguments[name] for name in PARTS if arguments.get(name) is not None}
     with collector_paused():
         return created(_read(source, parts, options), create_using)
 
 
-def _read(source: Any, parts: dict[str, Any], options: Options) -> PackedNetwork:
+def _read(source: Any, parts: dict[str, Any], options: Options) -> Market:
     if source is None:
         return _from_parts(parts, options)
     _refuse(parts.keys() - AMOUNTS, "a whole problem")
@@ -131,12 +142,12 @@ def _quotas(parts: Mapping[str, Any], options: Options) -> Any:
     return tuple(read_quotas(parts.get(role), role, options) for role in ("demand", "supply"))
 
 
-def _from_pairs(table: Table, parts: Mapping[str, Any], options: Options) -> PackedNetwork:
+def _from_pairs(table: Table, parts: Mapping[str, Any], options: Options) -> Market:
     _refuse(parts.keys() - {"demand", "supply"}, "a table of pairs; make it a column")
     return read_pair_table(table, _quotas(parts, options), options)
 
 
-def _from_parts(parts: Mapping[str, Any], options: Options) -> PackedNetwork:
+def _from_parts(parts: Mapping[str, Any], options: Options) -> Market:
     given = {}
     for side in SIDES:
         kinds = [kind for kind in KINDS if f"{side}_{kind}" in parts]
@@ -164,7 +175,7 @@ def _from_parts(parts: Mapping[str, Any], options: Options) -> PackedNetwork:
     return read_matrices(ranking, _quotas(parts, options), by_pair, options)
 
 
-def _from_workbook(opened: Opened, parts: dict[str, Any], options: Options) -> PackedNetwork:
+def _from_workbook(opened: Opened, parts: dict[str, Any], options: Options) -> Market:
     tables, source = opened.tables(options), opened.source
     pairs = [
         t for t in tables if any(t.find_header([*SIDES, f"{s}_rank"]) is not None for s in SIDES)

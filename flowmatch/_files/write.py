@@ -7,17 +7,19 @@ from pathlib import Path
 
 import networkx as nx
 
+from .._model.building.graph import ARC_ATTRIBUTES, NODE_ATTRIBUTES
+from .._model.building.identity import IDENTITY
 from .._model.errors import InputError, notify, require_option, some
-from .._model.graph import ARC_ATTRIBUTES, NODE_ATTRIBUTES
-from .._model.packed import Network, PackedNetwork, as_packed
-from .._model.plan import Plan
-from .delimited import Rows, csv_bytes
+from .._model.faces.packed import Network, as_market
+from .._model.faces.plan import Plan
+from .._model.names import Graph
 from .disk import FilePath, save, suffix_of
-from .glasgow import write_glasgow
-from .graphml import write_graphml
-from .json_format import write_json
-from .to_tables import sheets_of
-from .workbook import workbook_bytes
+from .documents.glasgow import write_glasgow
+from .documents.graphml import write_graphml
+from .documents.json_format import write_json
+from .grids.delimited import Rows, csv_bytes
+from .grids.workbook import workbook_bytes
+from .layouts.to_tables import sheets_of
 
 TABLE_SUFFIXES = ("csv", "tsv", "xlsx")
 LAYOUTS = ("json", "graphml", "glasgow", "marriage", "pairs", "lists", "ranks")
@@ -52,7 +54,7 @@ def write(G: Network, path: FilePath, layout: str | None = None) -> None:
     """
     if isinstance(G, Plan):
         raise InputError("write saves a problem; save a plan with write_plan")
-    network = as_packed(G)
+    network = as_market(G)
     layout = layout or _BY_SUFFIX[suffix_of(path, tuple(_BY_SUFFIX), "a problem file")]
     require_option("layout", layout, LAYOUTS)
     if layout == "json":
@@ -63,7 +65,7 @@ def write(G: Network, path: FilePath, layout: str | None = None) -> None:
         files = {Path(path): write_glasgow(network, layout).encode()}
     else:
         files = table_files(path, sheets_of(network, layout))
-    if not isinstance(G, PackedNetwork):
+    if isinstance(G, nx.Graph):
         _notify_other_attributes(G)
     save(files)
     if len(files) > 1:
@@ -82,8 +84,11 @@ def table_files(path: FilePath, sheets: Mapping[str, Rows]) -> dict[Path, bytes]
     }
 
 
-def _notify_other_attributes(G: nx.DiGraph) -> None:
-    keys = {key for _, attributes in G.nodes(data=True) for key in attributes} - {*NODE_ATTRIBUTES}
+def _notify_other_attributes(G: Graph) -> None:
+    keys = {key for _, attributes in G.nodes(data=True) for key in attributes} - {
+        *NODE_ATTRIBUTES,
+        *IDENTITY,
+    }
     keys |= {key for *_, attributes in G.edges(data=True) for key in attributes} - {*ARC_ATTRIBUTES}
     keys |= G.graph.keys() - {"unreturned"}
     if keys:

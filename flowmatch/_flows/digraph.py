@@ -9,10 +9,11 @@ import networkx as nx
 import numpy as np
 
 from .._model.amounts import Amount, amounts, scaled, show
-from .._model.assemble import checked_ranks
+from .._model.building.assemble import checked_ranks
+from .._model.building.graph import missing_attribute
+from .._model.building.identity import declared_nodes
 from .._model.errors import InfeasibleError, InputError
-from .._model.graph import missing_attribute
-from .._model.names import unknown
+from .._model.names import Graph, unknown
 
 Arc: TypeAlias = tuple[Hashable, ...]
 """``(tail, head)``, or ``(tail, head, key)`` in a multigraph."""
@@ -21,25 +22,25 @@ _ATTRIBUTES = ("capacity", "tail_rank", "head_rank")
 
 
 class RankedDigraph:
-    def __init__(self, D: nx.DiGraph, terminals: Iterable[Hashable] | None) -> None:
+    def __init__(self, D: Graph, terminals: Iterable[Hashable] | None) -> None:
         if not isinstance(D, nx.DiGraph):
             raise InputError(f"a flow needs a DiGraph or a MultiDiGraph, not {type(D).__name__}")
-        self.nodes: list[Hashable] = list(D)
+        self.nodes: list[Hashable] = list(declared_nodes(D))
         position = {node: at for at, node in enumerate(self.nodes)}
         self.is_terminal = np.zeros(len(D), dtype=bool)
         if terminals is None:
-            terminals = [node for node, marked in D.nodes(data="terminal") if marked]
+            terminals = [node for node, own in D.nodes(data=True) if own.get("terminal")]
         elif isinstance(terminals, str) or not isinstance(terminals, Iterable):
             raise InputError(f"terminals must be a collection of nodes, not {terminals!r}")
         for node in terminals:
             if node not in D:
                 raise unknown("terminals", node, "node", position)
             self.is_terminal[position[node]] = True
-        self.arcs: list[Arc] = list(D.edges)
+        self.arcs: list[Arc] = sorted(D.edges, key=lambda arc: position[arc[0]])
         self.tail, self.head = (
             np.array([position[arc[end]] for arc in self.arcs], dtype=int) for end in (0, 1)
         )
-        data = [D.edges[arc] for arc in self.arcs]
+        data = [D.get_edge_data(*arc) for arc in self.arcs]
 
         def column(key: str, needed: Iterable[bool]) -> list[Any]:
             for arc, attributes, wanted in zip(self.arcs, data, needed):

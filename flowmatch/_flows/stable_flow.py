@@ -6,17 +6,17 @@ from collections import deque
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from .._model.amounts import Scaled, amounts
 from .._model.arrays import Array, order_by, totals
-from .._model.assemble import Arcs, Hours, assemble
+from .._model.building.assemble import Arcs, Hours, assemble
+from .._model.names import Graph
 from .._stability.solve import firm_optimal
 from .digraph import Arc, RankedDigraph
 
 
-def stable_flow(D: nx.DiGraph, terminals: Iterable[Hashable] | None = None) -> dict[Any, Any]:
+def stable_flow(D: Graph, terminals: Iterable[Hashable] | None = None) -> dict[Any, Any]:
     """Find a flow that no walk blocks, on a digraph whose vertices rank their arcs.
 
     Parameters
@@ -71,7 +71,7 @@ def stable_flow(D: nx.DiGraph, terminals: Iterable[Hashable] | None = None) -> d
     market = assemble(
         graph.nodes, graph.nodes, Arcs(*(a[order] for a in arcs)), hours, ordered=True
     )
-    units = firm_optimal(market)._every_arc()[np.argsort(order)]
+    units = firm_optimal(market).every_arc()[np.argsort(order)]
     return graph.flow_dict(amounts(units[: len(capacity)], graph.capacity.scale))
 
 
@@ -80,7 +80,7 @@ def _from_two(ranks: Array) -> Array:
 
 
 def blocking_walk(
-    D: nx.DiGraph, flow: Any, terminals: Iterable[Hashable] | None = None
+    D: Graph, flow: Any, terminals: Iterable[Hashable] | None = None
 ) -> list[Arc] | None:
     """Find a shortest walk that blocks a flow, as a list of arcs, or None if the flow is stable.
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from .._model.errors import LimitError
-from .._model.packed import Network
+from .._model.faces.packed import Network
 from .listing import whole_steps
 from .rotations import Rotations, find_rotations
 
@@ -58,7 +58,9 @@ def _unrelated_groups(
     found: Rotations, steps: list[int]
 ) -> Iterator[tuple[list[list[int]], list[int]]]:
     """Renumber each connected group from 0, so that its bit sets are no longer than it is."""
-    links = nx.Graph({number: rotation.after for number, rotation in enumerate(found.rotations)})
+    links = nx.from_dict_of_lists(
+        {at: rotation.after for at, rotation in enumerate(found.rotations)}
+    )
     for group in map(sorted, nx.connected_components(links)):
         local = {number: at for at, number in enumerate(group)}
         yield (

@@ -7,18 +7,20 @@ from collections.abc import Iterator
 
 import networkx as nx
 
+from .._model.allocation import Allocation
 from .._model.amounts import require_whole
 from .._model.errors import LimitError
-from .._model.packed import Network
-from .._model.plan import Plan
+from .._model.faces.packed import Network
+from .._model.faces.plan import Plan, as_plan
+from .._model.names import Graph
 from .rotations import Rotations, apply, find_rotations
 
 
 def whole_steps(found: Rotations, job: str) -> list[int]:
     """Each rotation's multiplicity in hours, once all the extreme plans are known to be whole."""
-    scale = found.top._scale
+    scale = found.top.scale
     units = [rotation.units for rotation in found.rotations]
-    if math.gcd(scale, *found.top._units.tolist(), *units) != scale:
+    if math.gcd(scale, *found.top.units.tolist(), *units) != scale:
         require_whole(scale, job)
     return [most // scale for most in units]
 
@@ -39,16 +41,16 @@ def stable_plans(G: Network) -> Iterator[Plan]:
     >>> [plan.get(("f1", "w1"), 0) for plan in fm.stable_plans(fm.irving_leather(2, hours=3))]
     [3, 2, 1, 0]
     """
-    return plans_of(find_rotations(G))
+    return map(as_plan, plans_of(find_rotations(G)))
 
 
-def plans_of(found: Rotations) -> Iterator[Plan]:
+def plans_of(found: Rotations) -> Iterator[Allocation]:
     return (plan for _, plan in _walk(found, whole_steps(found, "listing stable plans")))
 
 
-def _walk(found: Rotations, steps: list[int]) -> Iterator[tuple[list[int], Plan]]:
+def _walk(found: Rotations, steps: list[int]) -> Iterator[tuple[list[int], Allocation]]:
     """Count like an odometer: advance the last rotation that can go on, and undo the later ones."""
-    units, applied, scale = found.start(), [0] * len(steps), found.top._scale
+    units, applied, scale = found.start(), [0] * len(steps), found.top.scale
     while True:
         yield applied, found.plan(units)
         for number in reversed(range(len(steps))):
@@ -66,7 +68,7 @@ def _walk(found: Rotations, steps: list[int]) -> Iterator[tuple[list[int], Plan]
             return
 
 
-def hasse_diagram(G: Network, *, limit: int | None = 10_000) -> nx.DiGraph:
+def hasse_diagram(G: Network, *, limit: int | None = 10_000) -> Graph:
     """Build the lattice of whole-hour stable plans as a directed acyclic graph.
 
     The nodes are 0, 1, 2, ... in the order of `stable_plans`, each with its `plan`. An arc leads to
@@ -83,7 +85,8 @@ def hasse_diagram(G: Network, *, limit: int | None = 10_000) -> nx.DiGraph:
     >>> len(L), L.number_of_edges()
     (10, 12)
     """
-    found, L = find_rotations(G), nx.DiGraph()
+    found = find_rotations(G)
+    L: Graph = nx.DiGraph()
     node_of: dict[tuple[int, ...], int] = {}
     for node, (applied, plan) in enumerate(_walk(found, whole_steps(found, "the Hasse diagram"))):
         if limit is not None and node >= limit:
@@ -92,7 +95,7 @@ def hasse_diagram(G: Network, *, limit: int | None = 10_000) -> nx.DiGraph:
                 "raise it with limit= (--limit on the command line)"
             )
         node_of[tuple(applied)] = node
-        L.add_node(node, plan=plan)
+        L.add_node(node, plan=as_plan(plan))
         started = [number for number, hours in enumerate(applied) if hours]
         for number in sorted(set(started).difference(*(found.rotations[r].after for r in started))):
             above = (*applied[:number], applied[number] - 1, *applied[number + 1 :])

@@ -7,13 +7,15 @@ from fractions import Fraction
 
 import numpy as np
 
+from .._model.allocation import Allocation
 from .._model.amounts import Amount, integers, times
 from .._model.arrays import Array
 from .._model.errors import notify, require_option
-from .._model.packed import Network, PackedNetwork, as_packed
-from .._model.plan import Plan
-from .._transport.max_flow import max_flow
-from .._transport.transport import cheapest
+from .._model.faces.packed import Network, as_market
+from .._model.faces.plan import Plan, as_plan
+from .._model.market import Market
+from .._solvers.max_flow import max_flow
+from .._solvers.min_cost import cheapest
 from .poset import covers
 from .rotations import apply, find_rotations
 
@@ -36,8 +38,8 @@ def min_cost_stable_plan(G: Network) -> Plan:
     >>> dict(fm.min_cost_stable_plan(G))
     {('f1', 'w2'): 1, ('f2', 'w1'): 1}
     """
-    network = as_packed(G)
-    return _least(network, _costs(network, "weight")[0])
+    network = as_market(G)
+    return as_plan(least_stable(network, _costs(network, "weight")[0]))
 
 
 def egalitarian_plan(G: Network) -> Plan:
@@ -52,8 +54,8 @@ def egalitarian_plan(G: Network) -> Plan:
     ...  for plan in (fm.egalitarian_plan(G), fm.stable_plan(G))]
     [349, 379]
     """
-    network = as_packed(G)
-    return _least(network, _costs(network, "rank")[0])
+    network = as_market(G)
+    return as_plan(least_stable(network, _costs(network, "rank")[0]))
 
 
 @dataclass(frozen=True)
@@ -85,28 +87,28 @@ def price_of_stability(G: Network, cost: str = "weight") -> PriceOfStability:
     (6, 2, Fraction(3, 1))
     """
     require_option("cost", cost, ("weight", "rank"))
-    network = as_packed(G)
+    network = as_market(G)
     units, scale = _costs(network, cost)
-    stable = _least(network, units)
-    free = cheapest(network, units, *stable._used)
-    stable_cost, free_cost = (plan._weighted(units[plan._arcs], scale) for plan in (stable, free))
-    return PriceOfStability(stable, stable_cost, free, free_cost)
+    stable = least_stable(network, units)
+    free = cheapest(network, units, *stable.used)
+    stable_cost, free_cost = (plan.weighted(units[plan.arcs], scale) for plan in (stable, free))
+    return PriceOfStability(as_plan(stable), stable_cost, as_plan(free), free_cost)
 
 
-def usual_cost(network: PackedNetwork) -> str:
+def usual_cost(network: Market) -> str:
     """What to price stability in, where nobody has said: the weights if there are any."""
-    return "weight" if network._has_cost.any() else "rank"
+    return "weight" if network.has_cost.any() else "rank"
 
 
-def _costs(network: PackedNetwork, kind: str) -> tuple[Array, int]:
+def _costs(network: Market, kind: str) -> tuple[Array, int]:
     if kind == "rank":
         return np.add(network.firm_rank, network.worker_rank, dtype=np.int64), 1
-    if len(network.arc_firm) and not network._has_cost.any():
+    if len(network.arc_firm) and not network.has_cost.any():
         notify("no pair has a cost (the arc's weight), so every plan costs 0")
-    return network._cost, network._cost_scale
+    return network.cost, network.cost_scale
 
 
-def _least(network: PackedNetwork, cost: Array) -> Plan:
+def least_stable(network: Market, cost: Array) -> Allocation:
     """Apply the smallest closed set of rotations that saves the most (Picard's closure cut)."""
     found = find_rotations(network)
     units = found.start()

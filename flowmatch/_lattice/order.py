@@ -6,13 +6,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._model.allocation import Allocation
 from .._model.amounts import Amount, amount, common_scale, times
 from .._model.arrays import Array, sums_before
+from .._model.building.ties import require_strict
 from .._model.errors import InputError
+from .._model.faces.packed import Network, as_market
+from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan
 from .._model.names import Pair
-from .._model.packed import Network, as_packed
-from .._model.plan import Plan, PlanLike, as_plan
-from .._model.ties import require_strict
 from .._stability.blocking import blocking_arcs
 from .rotations import Rotations, apply, find_rotations
 
@@ -45,18 +46,17 @@ def meet(G: Network, first: PlanLike, second: PlanLike) -> Plan:
 def _combine(
     G: Network, first: PlanLike, second: PlanLike, pick: Callable[[Array, Array], Array]
 ) -> Plan:
-    network = require_strict(as_packed(G), "the lattice")
-    plans = as_plan(network, first), as_plan(network, second)
+    network = require_strict(as_market(G), "the lattice")
+    plans = as_allocation(network, first), as_allocation(network, second)
     for which, plan in zip(("first", "second"), plans):
-        for pair in network._pairs(blocking_arcs(plan)[:1]):
+        for pair in network.pairs(blocking_arcs(plan)[:1]):
             raise InputError(f"the {which} plan is not stable: {pair!r} blocks it")
-    scale = common_scale(plans[0]._scale, plans[1]._scale)
-    a, b = (times(plan._every_arc(), scale // plan._scale) for plan in plans)
+    scale = common_scale(plans[0].scale, plans[1].scale)
+    a, b = (times(plan.every_arc(), scale // plan.scale) for plan in plans)
     # A firm's better lot has at least as many hours down to every place in its list.
     above_a, above_b = sums_before(network.arc_firm, a), sums_before(network.arc_firm, b)
-    return Plan._of_every_arc(
-        network, pick(above_a + a, above_b + b) - pick(above_a, above_b), scale
-    )
+    units = pick(above_a + a, above_b + b) - pick(above_a, above_b)
+    return as_plan(Allocation.of_every_arc(network, units, scale))
 
 
 def stable_ranges(G: Network) -> dict[Pair, tuple[Amount, Amount]]:
@@ -73,7 +73,7 @@ def stable_ranges(G: Network) -> dict[Pair, tuple[Amount, Amount]]:
     (0, 3)
     """
     found = find_rotations(G)
-    return dict.fromkeys(found.top._network._pairs(), (0, 0)) | ranges_of(found)
+    return dict.fromkeys(found.top.market.pairs(), (0, 0)) | ranges_of(found)
 
 
 def ranges_of(found: Rotations) -> dict[Pair, tuple[Amount, Amount]]:
@@ -85,6 +85,6 @@ def ranges_of(found: Rotations) -> dict[Pair, tuple[Amount, Amount]]:
         for arc in rotation.losses + rotation.gains:
             least[arc] = min(least.get(arc, 0), units[arc])
             most[arc] = max(most.get(arc, 0), units[arc])
-    arcs, network = sorted(most), found.top._network
+    arcs, network = sorted(most), found.top.market
     hours = ((amount(least[arc], network.scale), amount(most[arc], network.scale)) for arc in arcs)
-    return dict(zip(network._pairs(np.array(arcs, dtype=np.int64)), hours))
+    return dict(zip(network.pairs(np.array(arcs, dtype=np.int64)), hours))

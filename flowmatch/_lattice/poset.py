@@ -8,13 +8,14 @@ import networkx as nx
 import numpy as np
 
 from .._model.amounts import amount
-from .._model.packed import Network
+from .._model.faces.packed import Network
+from .._model.names import Graph
 from .rotations import Rotation, Rotations, find_rotations
 
 _BLOCK = 16_384
 
 
-def rotation_poset(G: Network) -> nx.DiGraph:
+def rotation_poset(G: Network) -> Graph:
     """Find the rotations, and the order among them, as a directed acyclic graph.
 
     A rotation is an alternating cycle that moves hours from firms' better partners to worse ones,
@@ -50,10 +51,11 @@ def rotation_poset(G: Network) -> nx.DiGraph:
     return poset_of(find_rotations(G))
 
 
-def poset_of(found: Rotations) -> nx.DiGraph:
-    network, P = found.top._network, nx.DiGraph()
+def poset_of(found: Rotations) -> Graph:
+    network = found.top.market
+    P: Graph = nx.DiGraph()
     for number, rotation in enumerate(found.rotations):
-        losses, gains = (tuple(network._pairs(np.array(arcs))) for arcs in rotation[:2])
+        losses, gains = (tuple(network.pairs(np.array(arcs))) for arcs in rotation[:2])
         P.add_node(
             number, losses=losses, gains=gains, multiplicity=amount(rotation.units, network.scale)
         )

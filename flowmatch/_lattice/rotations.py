@@ -20,10 +20,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._model.allocation import Allocation
 from .._model.arrays import Array
-from .._model.packed import Network, PackedNetwork, as_packed
-from .._model.plan import Plan
-from .._model.ties import require_strict
+from .._model.building.ties import require_strict
+from .._model.faces.packed import Network, as_market
+from .._model.market import Market
 from .._stability.blocking import wanted_below
 from .._stability.solve import firm_optimal
 
@@ -40,16 +41,16 @@ class Rotation(NamedTuple):
 class Rotations(NamedTuple):
     """The firm-optimal plan, and the rotations in an order in which they can be applied."""
 
-    top: Plan
+    top: Allocation
     rotations: list[Rotation]
 
     def start(self) -> dict[int, int]:
-        return dict(zip(self.top._arcs.tolist(), self.top._units.tolist()))
+        return dict(zip(self.top.arcs.tolist(), self.top.units.tolist()))
 
-    def plan(self, units: dict[int, int]) -> Plan:
+    def plan(self, units: dict[int, int]) -> Allocation:
         arcs = [arc for arc, held in units.items() if held]
-        values = np.array([units[arc] for arc in arcs], dtype=self.top._units.dtype)
-        return Plan._of(self.top._network, np.array(arcs, dtype=np.int64), values)
+        values = np.array([units[arc] for arc in arcs], dtype=self.top.units.dtype)
+        return Allocation(self.top.market, np.array(arcs, dtype=np.int64), values)
 
 
 def apply(rotation: Rotation, units: dict[int, int], moved: int) -> None:
@@ -61,18 +62,18 @@ def apply(rotation: Rotation, units: dict[int, int], moved: int) -> None:
 
 def find_rotations(G: Network) -> Rotations:
     """Takes O(m log n) time, plus the total length of the rotations."""
-    found = Rotations(firm_optimal(require_strict(as_packed(G), "the lattice")), [])
+    found = Rotations(firm_optimal(require_strict(as_market(G), "the lattice")), [])
     _Walk(found).run()
     return found
 
 
 class _Walk:
     def __init__(self, found: Rotations) -> None:
-        top, network = found.top, found.top._network
+        top, network = found.top, found.top.market
         self.rotations, self.units = found.rotations, found.start()
         self.firm, self.worker = network.arc_firm.data, network.arc_worker.data
         self.rank, self.capacity = network.worker_rank.data, network.capacity
-        self.has_spare: list[bool] = (top._spare[1] > 0).tolist()
+        self.has_spare: list[bool] = (top.spare[1] > 0).tolist()
         # Workers only gain, so an arc that its worker refuses now never matters.
         bar = wanted_below(top, 1)
         open_arcs = np.flatnonzero(network.worker_rank < bar[network.arc_worker])
@@ -151,6 +152,6 @@ class _Walk:
                 self.raised_by[worker].append(number)
 
 
-def _bounds(arcs: Array, network: PackedNetwork) -> tuple[list[int], list[int]]:
+def _bounds(arcs: Array, network: Market) -> tuple[list[int], list[int]]:
     offsets = np.searchsorted(arcs, network.firm_start).tolist()
     return offsets[:-1], offsets[1:]

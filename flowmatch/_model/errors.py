@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 
 
-class FlowmatchError(nx.NetworkXError, ValueError):  # type: ignore[misc]
+class FlowmatchError(nx.NetworkXError, ValueError):
     """The base of every error that flowmatch raises."""
 
 
@@ -23,7 +23,7 @@ class LimitError(FlowmatchError):
     """A job is past a stated limit on size or work."""
 
 
-class InfeasibleError(FlowmatchError, nx.NetworkXUnfeasible):  # type: ignore[misc]
+class InfeasibleError(FlowmatchError, nx.NetworkXUnfeasible):
     """A plan breaks a limit, or no plan meets the limits."""
 
 

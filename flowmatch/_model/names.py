@@ -7,10 +7,13 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
+import networkx as nx
+
 from .errors import InputError
 
 Name: TypeAlias = Hashable
 Pair: TypeAlias = tuple[Name, Name]
+Graph: TypeAlias = "nx.DiGraph[Any]"
 SIDES = ("firm", "worker")
 
 

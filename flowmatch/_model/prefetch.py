@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -12,21 +13,28 @@ def prefetch(vector: Any, index: int) -> None:
 
 @cache
 def teach_numba() -> None:
-    from llvmlite import ir
     from numba import types
-    from numba.core import cgutils
     from numba.extending import intrinsic, overload
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = context.make_array(signature.args[0])(context, builder, values[0])
-        entry = cgutils.get_item_pointer(context, builder, signature.args[0], vector, [values[1]])
-        flags = [cgutils.int32_t(flag) for flag in (0, 3, 1)]  # to read, into every cache, as data
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        call = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], kind)
-        builder.call(call, [builder.bitcast(entry, cgutils.voidptr_t), *flags])
+        with suppress(ImportError, AttributeError, TypeError):  # it is only a hint
+            _emit_hint(context, builder, signature.args[0], *values)
         return context.get_dummy_value()
 
     fetch = intrinsic(lambda _, vector, index: (types.void(vector, types.intp), emit))
     overload(prefetch, strict=False)(
         lambda vector, index: lambda vector, index: fetch(vector, index)
     )
+
+
+def _emit_hint(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> None:
+    """This uses parts of Numba that may change."""
+    from llvmlite import ir
+    from numba.core import cgutils
+
+    vector = context.make_array(kind)(context, builder, array)
+    entry = cgutils.get_item_pointer(context, builder, kind, vector, [index])
+    flags = [cgutils.int32_t(flag) for flag in (0, 3, 1)]  # to read, into every cache, as data
+    form = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+    call = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], form)
+    builder.call(call, [builder.bitcast(entry, cgutils.voidptr_t), *flags])

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._model.allocation import Allocation
 from .._model.amounts import amount, show
 from .._model.errors import InputError, counted, some
+from .._model.faces.packed import Network
+from .._model.faces.plan import PlanLike, as_allocation
 from .._model.names import SIDES, Name, Pair, find
-from .._model.packed import Network
-from .._model.plan import Plan, PlanLike, as_plan
 from .blocking import Residual, wanted_below
 
 
@@ -62,13 +63,13 @@ def explain(G: Network, plan: PlanLike, firm: Name = None, worker: Name = None) 
       a and x: worker x is full of partners that it prefers: b
       a and y: the choice was not returned: y does not list a
     """
-    checked = as_plan(G, plan)
-    network, reasons = checked._network, _Reasons(checked)
-    f = None if firm is None else find(network._firm_index, firm, "firm", "explain")
-    w = None if worker is None else find(network._worker_index, worker, "worker", "explain")
+    checked = as_allocation(G, plan)
+    network, reasons = checked.market, _Reasons(checked)
+    f = None if firm is None else find(network.firm_index, firm, "firm", "explain")
+    w = None if worker is None else find(network.worker_index, worker, "worker", "explain")
     if f is not None and w is not None:
         reason = reasons.for_pair(f, w)
-        hours = counted(show(checked.get(reason.pair, 0)), "hour")
+        hours = counted(show(checked.hours.get(reason.pair, 0)), "hour")
         return Explanation("firm {} and worker {} have ".format(*reason.pair) + hours, (reason,))
     if f is not None:
         return reasons.for_agent(0, f)
@@ -78,8 +79,8 @@ def explain(G: Network, plan: PlanLike, firm: Name = None, worker: Name = None) 
 
 
 class _Reasons:
-    def __init__(self, plan: Plan) -> None:
-        network = self.network = plan._network
+    def __init__(self, plan: Allocation) -> None:
+        network = self.network = plan.market
         self.plan, self.residual = plan, Residual(plan)
         self.names = network.firms, network.workers
         self.ends = network.arc_firm, network.arc_worker
@@ -88,14 +89,14 @@ class _Reasons:
 
     def for_agent(self, side: int, agent: int) -> Explanation:
         arcs = self.ends[side] == agent
-        lonely = self.network._unreturned[side]
+        lonely = self.network.unreturned[side]
         lonely = lonely.take(lonely.agent == agent)
         ranks = np.concatenate((self.ranks[side][arcs], lonely.rank))
         others = np.concatenate((self.ends[1 - side][arcs], lonely.other))
         pairs = [(o, agent) if side else (agent, o) for o in others[np.lexsort((others, ranks))]]
         used, spare = (
-            amount(units[side][agent], self.plan._scale)
-            for units in (self.plan._used, self.plan._spare)
+            amount(units[side][agent], self.plan.scale)
+            for units in (self.plan.used, self.plan.spare)
         )
         summary = (
             f"{SIDES[side]} {self.names[side][agent]} has {show(used)} of its "
@@ -107,11 +108,11 @@ class _Reasons:
 
     def for_pair(self, f: int, w: int) -> Reason:
         pair = self.names[0][f], self.names[1][w]
-        arc = int(self.network._find_arcs([f], [w])[0])
+        arc = int(self.network.find_arcs([f], [w])[0])
         if arc < 0:
             return Reason(pair, "not returned", self._unreturned((f, w), pair))
         if self.residual.room(arc) == 0:
-            hours = counted(show(self.plan.get(pair, 0)), "hour")
+            hours = counted(show(self.plan.hours.get(pair, 0)), "hour")
             return Reason(pair, "capacity", f"their capacity of {hours} is reached")
         for side, agent in enumerate((f, w)):
             if self.ranks[side][arc] >= self.bars[side][agent]:
@@ -119,14 +120,14 @@ class _Reasons:
         return Reason(pair, "blocking", "both want more hours together, so they block the plan")
 
     def _unreturned(self, ends: tuple[int, int], pair: Pair) -> str:
-        for side, lonely in enumerate(self.network._unreturned):
+        for side, lonely in enumerate(self.network.unreturned):
             if ((lonely.agent == ends[side]) & (lonely.other == ends[1 - side])).any():
                 return f"the choice was not returned: {pair[1 - side]} does not list {pair[side]}"
         return "they are not an acceptable pair: they do not both list the other"
 
     def _full(self, side: int, agent: int, arc: int) -> str:
         who, rank = f"{SIDES[side]} {self.names[side][agent]}", self.ranks[side]
-        held = np.sort(self.plan._arcs[self.ends[side][self.plan._arcs] == agent])
+        held = np.sort(self.plan.arcs[self.ends[side][self.plan.arcs] == agent])
         if not len(held):
             return f"{who} has a quota of 0"
         held = held[held != arc]

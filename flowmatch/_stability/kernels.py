@@ -12,7 +12,10 @@ from .offers import (
     ABOVE_EVERY_KEY,
     ARC_BITS,
     ARC_MASK,
-    State,
+    Firms,
+    Lists,
+    Offers,
+    Workers,
     arc_capacity,
     best_arc,
     drop_worst,
@@ -26,7 +29,7 @@ _OUT_OF_CACHE = 5000
 
 @helper
 def _look_ahead(
-    market: State, firms: State, workers: State, offers: State, queue: Vector, head: int
+    market: Lists, firms: Firms, workers: Workers, offers: Offers, queue: Vector, head: int
 ) -> None:
     """Fetch what the next firms in the queue will need, each stage using what the last one fetched."""
     firm_start, arc_worker, worker_rank, capacity, _ = market
@@ -37,30 +40,26 @@ def _look_ahead(
     prefetch(arc_worker, next_choice[firm])
     prefetch(worker_rank, next_choice[firm])
     prefetch(capacity, next_choice[firm] if len(capacity) > 1 else 0)
-    prefetch(offers[1], open_offer[firm])
+    prefetch(offers.hours, open_offer[firm])
     arc = next_choice[queue[head + 4]]
     if arc < len(arc_worker):
-        prefetch(workers[0], arc_worker[arc])
-        prefetch(workers[2], arc_worker[arc])
+        prefetch(workers.spare, arc_worker[arc])
+        prefetch(workers.cutoff, arc_worker[arc])
 
 
 @Kernel
 def propose_in_batches(
-    firm_start: Vector, arc_worker: Vector, worker_rank: Vector, capacity: Vector, demand: Vector,
-    unplaced: Vector, next_choice: Vector, open_offer: Vector,
-    spare: Vector, worst_held: Vector, cutoff: Vector,
-    key: Vector, hours: Vector, maker: Vector, left: Vector, right: Vector, pool: Vector,
-    queue: Vector, patience: int,
-) -> bool:  # fmt: skip
+    market: Lists, firms: Firms, workers: Workers, offers: Offers, queue: Vector, patience: int
+) -> bool:
     """Firms take turns to offer all their unplaced hours. Return whether that ended the run.
 
     A proposal along an arc used before may only be passing hours round a cycle or down a chain.
     The phase gives up when it has made more than `patience` of those for each firm and new offer.
     """
-    market = firm_start, arc_worker, worker_rank, capacity, demand
-    firms = unplaced, next_choice, open_offer
-    workers = spare, worst_held, cutoff
-    offers = key, hours, maker, left, right, pool
+    firm_start, arc_worker, worker_rank, _, demand = market
+    unplaced, next_choice, open_offer = firms
+    spare, worst_held, cutoff = workers
+    key, hours, maker, left, _, pool = offers
     count = len(demand)
     pool[0], pool[1] = -1, 0
     for worker in range(len(cutoff)):
@@ -129,42 +128,35 @@ def propose_in_batches(
 
 
 @helper
-def _limit(market: State, firm: int, arc: int) -> int:
+def _limit(market: Lists, firm: int, arc: int) -> int:
     """An arc's capacity or, if it has none, more than its firm can ever place."""
     capacity = arc_capacity(market, arc)
-    return market[4][firm] + 1 if capacity < 0 else capacity
+    return market.demand[firm] + 1 if capacity < 0 else capacity
 
 
 @helper
-def _unlink(market: State, offers: State, trees: Trees, via: Vector, node: int) -> None:
+def _unlink(market: Lists, offers: Offers, trees: Trees, via: Vector, node: int) -> None:
     """Cut a node's link, and write the hours that the tree kept back to the offer."""
-    key, hours = offers[0], offers[1]
+    key, hours = offers.key, offers.hours
     offer, room = via[node], cut(trees, node)
-    is_firm = node < len(market[4])
+    is_firm = node < len(market.demand)
     hours[offer] = _limit(market, node, key[offer] & ARC_MASK) - room if is_firm else room
     via[node] = -1
 
 
 @Kernel
 def propose_along_trees(
-    firm_start: Vector, arc_worker: Vector, worker_rank: Vector, capacity: Vector, demand: Vector,
-    unplaced: Vector, next_choice: Vector, open_offer: Vector,
-    spare: Vector, worst_held: Vector, cutoff: Vector,
-    key: Vector, hours: Vector, maker: Vector, left: Vector, right: Vector, pool: Vector,
-    tree_left: Vector, tree_right: Vector, above: Vector, value: Vector, slack: Vector, via: Vector,
-) -> None:  # fmt: skip
+    market: Lists, firms: Firms, workers: Workers, offers: Offers, trees: Trees, via: Vector
+) -> None:
     """Push the remaining hours along whole chains and cycles of refusals (Dean and Munshi).
 
     The nodes are the firms and then the workers. A firm links to the worker of its open offer, and
     a full worker to the maker of its worst offer; `via` is that offer. Every push places a firm's
     last hour, fills a worker, or fills or empties an arc for good, so there are O(m + n) of them.
     """
-    market = firm_start, arc_worker, worker_rank, capacity, demand
-    firms = unplaced, next_choice, open_offer
-    workers = spare, worst_held, cutoff
-    offers = key, hours, maker, left, right, pool
-    trees = tree_left, tree_right, above, value, slack
-    count = len(demand)
+    arc_worker, unplaced, count = market.arc_worker, firms.unplaced, len(market.demand)
+    spare, worst_held, cutoff = workers
+    key, hours, maker = offers.key, offers.hours, offers.maker
     for firm in range(count):
         while unplaced[firm] > 0:
             root = find_root(trees, firm)

@@ -1,28 +1,59 @@
-"""The state of a run of proposals, and the steps that both kernels take on it.
-
-``market = (firm_start, arc_worker, worker_rank, capacity, demand)`` is read-only. `capacity` has
-one entry for each arc, or a single entry for all; -1 is no limit.
-
-``firms = (unplaced, next_choice, open_offer)``. A firm offers only along the arc `next_choice`,
-which never moves back: every earlier arc is full or refused for good. `open_offer` is the offer on
-that arc, or -1 before one is made.
-
-``workers = (spare, worst_held, cutoff)``. A worker keeps its offers in a skew heap with
-`worst_held` on top. It takes an offer only if the offer's key is below `cutoff`, which never rises.
-
-``offers = (key, hours, maker, left, right, pool)``. An offer's key is the worker's rank of the
-firm and then the arc, so lower is better and ties go to the firm declared first. ``pool[0]`` heads
-the list of freed offers, and ``pool[1]`` counts those ever used. Offers are made on demand, so
-the time and memory of a run follow the proposals made, and not the size of the market.
-"""
+"""The state of a run of proposals, and the steps that both kernels take on it."""
 
 from __future__ import annotations
 
-from typing import TypeAlias
+from typing import NamedTuple
 
 from .._model.engine import Vector, helper
 
-State: TypeAlias = tuple[Vector, ...]
+
+class Lists(NamedTuple):
+    """The market, read-only. `capacity` has an entry for each arc, or one for all; -1 is no limit."""
+
+    firm_start: Vector
+    arc_worker: Vector
+    worker_rank: Vector
+    capacity: Vector
+    demand: Vector
+
+
+class Firms(NamedTuple):
+    """A firm offers only along the arc `next_choice`, which never moves back.
+
+    Every earlier arc is full or refused for good. `open_offer` is the offer on that arc, or -1
+    before one is made.
+    """
+
+    unplaced: Vector
+    next_choice: Vector
+    open_offer: Vector
+
+
+class Workers(NamedTuple):
+    """A worker keeps its offers in a skew heap with `worst_held` on top.
+
+    It takes an offer only if the offer's key is below `cutoff`, which never rises.
+    """
+
+    spare: Vector
+    worst_held: Vector
+    cutoff: Vector
+
+
+class Offers(NamedTuple):
+    """An offer's `key` is the worker's rank of the firm and then the arc, so lower is better.
+
+    ``pool[0]`` heads the list of freed offers, and ``pool[1]`` counts those ever used. Offers are
+    made on demand, so time and memory follow the proposals made, and not the size of the market.
+    """
+
+    key: Vector
+    hours: Vector
+    maker: Vector
+    left: Vector
+    right: Vector
+    pool: Vector
+
 
 ARC_BITS = 32
 ARC_MASK = (1 << ARC_BITS) - 1
@@ -30,13 +61,13 @@ ABOVE_EVERY_KEY = (1 << 63) - 1
 
 
 @helper
-def arc_capacity(market: State, arc: int) -> int:
-    capacity = market[3]
+def arc_capacity(market: Lists, arc: int) -> int:
+    capacity = market.capacity
     return capacity[arc if len(capacity) > 1 else 0]  # type: ignore[no-any-return]
 
 
 @helper
-def _merge(offers: State, heap: int, other: int) -> int:
+def _merge(offers: Offers, heap: int, other: int) -> int:
     key, _, _, left, right, _ = offers
     if heap < 0 or other < 0:
         return max(heap, other)
@@ -54,9 +85,9 @@ def _merge(offers: State, heap: int, other: int) -> int:
 
 
 @helper
-def drop_worst(workers: State, offers: State, worker: int) -> None:
+def drop_worst(workers: Workers, offers: Offers, worker: int) -> None:
     """Free a worker's worst offer, which has no hours."""
-    worst_held = workers[1]
+    worst_held = workers.worst_held
     _, _, _, left, right, pool = offers
     offer = worst_held[worker]
     worst_held[worker] = _merge(offers, left[offer], right[offer])
@@ -65,11 +96,11 @@ def drop_worst(workers: State, offers: State, worker: int) -> None:
 
 
 @helper
-def best_arc(market: State, firms: State, workers: State, offers: State, firm: int) -> int:
+def best_arc(market: Lists, firms: Firms, workers: Workers, offers: Offers, firm: int) -> int:
     """Move the firm on to its best arc that can take more hours, and return it, or -1."""
     firm_start, arc_worker, worker_rank, _, _ = market
     _, next_choice, open_offer = firms
-    cutoff, hours = workers[2], offers[1]
+    cutoff, hours = workers.cutoff, offers.hours
     offer = open_offer[firm]
     for arc in range(next_choice[firm], firm_start[firm + 1]):
         is_welcome = (worker_rank[arc] << ARC_BITS) | arc < cutoff[arc_worker[arc]]
@@ -82,7 +113,7 @@ def best_arc(market: State, firms: State, workers: State, offers: State, firm: i
 
 
 @helper
-def offer_on(market: State, firms: State, workers: State, offers: State, firm: int) -> int:
+def offer_on(market: Lists, firms: Firms, workers: Workers, offers: Offers, firm: int) -> int:
     """The offer on the arc that `best_arc` found. A new one has no hours yet."""
     _, next_choice, open_offer = firms
     key, hours, maker, left, right, pool = offers
@@ -94,9 +125,13 @@ def offer_on(market: State, firms: State, workers: State, offers: State, firm: i
         else:
             offer = pool[1]
             pool[1] += 1
-        arc, worst_held = next_choice[firm], workers[1]
-        worker = market[1][arc]
-        key[offer], hours[offer], maker[offer] = (market[2][arc] << ARC_BITS) | arc, 0, firm
+        arc, worst_held = next_choice[firm], workers.worst_held
+        worker = market.arc_worker[arc]
+        key[offer], hours[offer], maker[offer] = (
+            (market.worker_rank[arc] << ARC_BITS) | arc,
+            0,
+            firm,
+        )
         left[offer] = right[offer] = -1
         worst_held[worker] = _merge(offers, worst_held[worker], offer)
         open_offer[firm] = offer

@@ -1,19 +1,39 @@
 """Link-cut trees (Sleator and Tarjan) with an amount of room on each node's link to its parent.
 
-`trees` is ``(left, right, above, value, slack)``. Each tree is cut into paths, and each path is a
-splay tree ordered from the root's end. `above` is a node's parent in its splay tree or, at the top
-of one, the node that the path hangs from. `value` is a node's room minus that of its splay parent,
-so that one addition changes a whole subtree. `slack` is its room minus the least in its subtree.
--1 is no node. Each operation takes O(log n) amortised time.
+Each operation takes O(log n) amortised time.
 """
 
 from __future__ import annotations
 
-from typing import TypeAlias
+from typing import Any, NamedTuple
 
-from .._model.engine import Vector, helper
+import numpy as np
 
-Trees: TypeAlias = tuple[Vector, Vector, Vector, Vector, Vector]
+from .._model.arrays import Array
+from .._model.engine import Vector, columns, helper
+
+
+class Trees(NamedTuple):
+    """Each tree is cut into paths, and each path is a splay tree ordered from the root's end.
+
+    `above` is a node's parent in its splay tree or, at the top of one, the node that the path hangs
+    from. `value` is a node's room minus that of its splay parent, so that one addition changes a
+    whole subtree. `slack` is its room minus the least in its subtree. -1 is no node.
+    """
+
+    left: Vector
+    right: Vector
+    above: Vector
+    value: Vector
+    slack: Vector
+
+
+def lone_nodes(count: int, exact: np.dtype[Any]) -> tuple[Trees, Array]:
+    """Trees with no links, and a column of -1 for the caller to note what each link stands for."""
+    value, slack, left, right, above, via = columns(count, exact, exact, *["i4"] * 4)
+    value[:] = slack[:] = 0
+    left[:] = right[:] = above[:] = via[:] = -1
+    return Trees(left, right, above, value, slack), via
 
 
 @helper
@@ -97,7 +117,7 @@ def _expose(trees: Trees, node: int) -> None:
 @helper
 def find_root(trees: Trees, node: int) -> int:
     """Find the root of `node`, and select the path between them for the next three functions."""
-    left = trees[0]
+    left = trees.left
     _expose(trees, node)
     while left[node] >= 0:
         node = left[node]

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._model.allocation import Allocation
 from .._model.amounts import Amount, amount, show, times
 from .._model.arrays import Array, totals
 from .._model.errors import counted, some
+from .._model.faces.packed import Network, as_market
+from .._model.faces.plan import Plan, as_plan
+from .._model.market import Market
 from .._model.names import Name, other_side
-from .._model.packed import Network, PackedNetwork, as_packed
-from .._model.plan import Plan
+from .._solvers.max_flow import max_flow
 from .._stability.solve import firm_optimal
-from .max_flow import max_flow
 
 
 @dataclass(frozen=True)
@@ -60,21 +62,21 @@ def feasibility(G: Network) -> Feasibility:
     >>> result.status, str(result.cut)
     ('infeasible', 'firms a, b need 2 hours and can reach only 1 from the workers')
     """
-    network = as_packed(G)
+    network = as_market(G)
     surplus = int(network.supply.sum()) - int(network.demand.sum())
-    view = network._transposed if surplus > 0 else network
+    view = network.transposed if surplus > 0 else network
     units, short = _most_hours(view)
     if surplus > 0:
         units[network.worker_arcs] = units.copy()
     cut = _shortfall(view, short, "worker" if surplus > 0 else "firm") if short.any() else None
     status = "unbalanced" if surplus else "infeasible" if cut else "feasible"
-    return Feasibility(status, Plan._of_every_arc(network, units), cut)
+    return Feasibility(status, as_plan(Allocation.of_every_arc(network, units)), cut)
 
 
-def _most_hours(network: PackedNetwork) -> tuple[Array, Array]:
+def _most_hours(network: Market) -> tuple[Array, Array]:
     """Each arc's units in a maximum flow, and the firms on the source's side of a minimum cut."""
     start = firm_optimal(network)  # already most of the way there
-    units, (firm_spare, worker_spare) = start._every_arc(), start._spare
+    units, (firm_spare, worker_spare) = start.every_arc(), start.spare
     if not firm_spare.any():
         return units, firm_spare > 0
     firms, workers = np.arange(len(firm_spare)), len(firm_spare) + np.arange(len(worker_spare))
@@ -91,9 +93,9 @@ def _most_hours(network: PackedNetwork) -> tuple[Array, Array]:
     return units + flow[: len(units)], reached[: len(firms)]
 
 
-def _shortfall(network: PackedNetwork, short: Array, side: str) -> Shortfall:
+def _shortfall(network: Market, short: Array, side: str) -> Shortfall:
     arcs = short[network.arc_firm]
-    offered = times(network._clipped_capacity()[arcs], 1)
+    offered = times(network.clipped_capacity()[arcs], 1)
     reach = np.minimum(
         totals(network.arc_worker[arcs], offered, len(network.workers)), network.supply
     )
@@ -102,9 +104,9 @@ def _shortfall(network: PackedNetwork, short: Array, side: str) -> Shortfall:
     return Shortfall(side, agents, *hours)
 
 
-def why_not_saturating(plan: Plan) -> str:
+def why_not_saturating(plan: Allocation) -> str:
     """For a stable plan with hours left, tell the three causes apart."""
-    network = plan._network
+    network = plan.market
     demand, supply = (amount(q.sum(), network.scale) for q in (network.demand, network.supply))
     if demand != supply:
         return (

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._lattice.optimal import least_stable
 from .._model.amounts import exact, scaled
 from .._model.arrays import Array, joined, order_by, spread, totals
-from .._model.assemble import arcs_of
-from .._model.errors import FlowmatchError, InputError, LimitError, require_within
-from .._model.feasibility import plan_columns
-from .._model.hours import read_hours
+from .._model.building.assemble import arcs_of
+from .._model.building.hours import read_hours
+from .._model.building.limits import plan_columns
+from .._model.errors import InputError, require_within
+from .._model.faces.packed import Network, as_market
+from .._model.faces.plan import Plan, as_plan
+from .._model.market import Market
 from .._model.names import Pair
-from .._model.packed import Network, PackedNetwork, as_packed
-from .._model.plan import Plan, as_plan
-from .._stability.blocking import blocking_arcs
+from .._solvers.integer import Program, to_proof
 from .transport import require_one_to_one
 
 Row: TypeAlias = tuple[Hashable, ...]
@@ -45,8 +48,8 @@ class Polytope:
     A_ub: Any
     b_ub: Array = field(repr=False)
     ub_rows: list[Row] = field(repr=False)
-    _network: PackedNetwork = field(repr=False)
-    _arcs: Array = field(repr=False)
+    _market: Market = field(repr=False)
+    _columns: Array = field(repr=False)
 
     def violations(self, point: Any, tolerance: Any = 0) -> list[Row]:
         """Name the rows that a point violates, in exact arithmetic.
@@ -55,19 +58,19 @@ class Polytope:
         Besides the rows' labels, the result can have ``("nonnegative", f, w)`` and
         ``("unacceptable", f, w)``. Give a `tolerance` for a point from a floating-point solver.
         """
-        network = self._network
+        network = self._market
         if isinstance(point, list | np.ndarray) and np.ndim(point) == 1:
             if len(point) != len(self.pairs):
                 raise InputError(f"the point has {len(point)} entries, not {len(self.pairs)}")
-            firm, worker = network.arc_firm[self._arcs], network.arc_worker[self._arcs]
+            firm, worker = network.arc_firm[self._columns], network.arc_worker[self._columns]
             units, scale, _ = scaled(point, lambda at: f"entry {at} of the point", signed=True)
         else:
             firm, worker, (units, scale, _) = plan_columns(network, point, signed=True)
         units, slack = units.astype(object), exact(tolerance) * scale
         column_of = np.full(len(network.arc_firm) + 1, -1)
-        column_of[self._arcs] = np.arange(len(self._arcs))
-        column = column_of[network._find_arcs(firm, worker)]
-        x = totals(column[column >= 0], units[column >= 0], len(self._arcs))
+        column_of[self._columns] = np.arange(len(self._columns))
+        column = column_of[network.find_arcs(firm, worker)]
+        x = totals(column[column >= 0], units[column >= 0], len(self._columns))
         broken: list[Row] = [
             (
                 "nonnegative" if column[at] >= 0 else "unacceptable",
@@ -82,37 +85,34 @@ class Polytope:
         return broken
 
     def optimize(self, cost: Any = None, *, maximize: bool = False) -> Plan:
-        """Find a stable matching of least (or greatest) cost with HiGHS.
+        """Find a stable matching of least (or greatest) cost, exactly.
 
-        `cost` is as in `from_preferences`, and is the arcs' `weight` by default. With ties the
-        polytope can have fractional corners, so an integer program is solved.
+        `cost` is as in `from_preferences`, and is the arcs' `weight` by default. With strict
+        preferences this is one minimum cut. With ties the polytope can have fractional corners and
+        the problem is NP-hard, so CP-SAT solves it to proof, for as long as that takes.
 
         Raises
         ------
         LimitError
-            If the costs, as integers, are too large for floating point to tell apart.
+            If there are ties, and the costs as integers have a sum past 2^62.
         """
-        from scipy.optimize import linprog
-
-        network, units = self._network, self._network._cost
+        network, units = self._market, self._market.cost
         if cost is not None:
-            index = network._firm_index, network._worker_index
+            index = network.firm_index, network.worker_index
             units = read_hours(*index, arcs_of(network), (1, 1, None, cost)).cost.units
-        objective = np.broadcast_to(units, network.arc_firm.shape)[self._arcs]
-        if not self.pairs:
-            return as_plan(network, {})
-        if int(abs(objective).max()) > 10**12:
-            raise LimitError("these costs have too many digits for HiGHS; use min_cost_stable_plan")
-        how: dict[str, Any] = {"method": "highs-ds"}
-        if not network.is_strict:
-            how = {"method": "highs", "integrality": 1, "options": {"mip_rel_gap": 0}}
-        objective = objective.astype(float) * (-1 if maximize else 1)
-        result = linprog(objective, self.A_ub, self.b_ub, self.A_eq, self.b_eq, **how)
-        if result.success:
-            plan = as_plan(network, {self.pairs[at]: 1 for at in np.flatnonzero(result.x > 0.5)})
-            if not len(blocking_arcs(plan)):
-                return plan
-        raise FlowmatchError(f"HiGHS found no stable matching: {result.message}")
+        units = np.broadcast_to(units, network.arc_firm.shape).astype(object) * (
+            -1 if maximize else 1
+        )
+        if network.is_strict:
+            return as_plan(least_stable(network, units))
+        program = Program([1] * len(self.pairs), units[self._columns].tolist())
+        for A, b, equal in ((self.A_eq, self.b_eq, True), (self.A_ub, self.b_ub, False)):
+            for start, end, bound in zip(A.indptr, A.indptr[1:], b.tolist()):
+                terms = dict(zip(A.indices[start:end].tolist(), A.data[start:end].tolist()))
+                program.require(terms, bound if equal else None, bound)
+        x = to_proof(program, "these costs")
+        assert x is not None  # some matching is always stable
+        return Plan(network, dict.fromkeys(compress(self.pairs, x), 1))
 
 
 def _excess(A: Any, b: Array, x: Array, scale: int) -> Array:
@@ -146,10 +146,10 @@ def stable_polytope(G: Network, *, limit: int | None = 20_000_000) -> Polytope:
     """
     from scipy.sparse import csr_array, vstack
 
-    network = require_one_to_one(as_packed(G), "the polytope")
-    arcs = np.flatnonzero(network._clipped_capacity())
+    network = require_one_to_one(as_market(G), "the polytope")
+    arcs = np.flatnonzero(network.clipped_capacity())
     firm, worker, firm_rank, worker_rank = (column[arcs] for column in arcs_of(network))
-    pairs, firms, workers = network._pairs(arcs), len(network.firms), len(network.workers)
+    pairs, firms, workers = network.pairs(arcs), len(network.firms), len(network.workers)
     prefixes = _as_good(firm, firm_rank), _as_good(worker, worker_rank)
     require_within(sum(int(p[2].sum()) for p in prefixes), limit, "the system has {} entries")
 

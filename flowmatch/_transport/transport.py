@@ -3,22 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
+from typing import overload
 
-import networkx as nx
 import numpy as np
 
 from .._expansion.copies import LIMIT
 from .._expansion.expand import unrestricted
-from .._model.arrays import Array, first
+from .._model.arrays import first
+from .._model.building.ties import untied
 from .._model.errors import InfeasibleError, InputError
-from .._model.packed import Network, PackedNetwork, as_packed, same_kind
-from .._model.plan import Plan
-from .._model.ties import break_ties
+from .._model.faces.packed import Network, PackedNetwork, as_market, same_kind
+from .._model.faces.plan import Plan, as_plan
+from .._model.market import Market
+from .._model.names import Graph
+from .._solvers.min_cost import cheapest
 from .feasibility import feasibility
-
-_SIMPLEX_UP_TO = 2000
-"""Up to this many pairs, NetworkX is done before SciPy's optimisers have been imported."""
 
 
 def transportation_plan(G: Network, capacitated: bool = True) -> Plan:
@@ -42,12 +41,12 @@ def transportation_plan(G: Network, capacitated: bool = True) -> Plan:
     >>> fm.transportation_plan(G).cost, fm.transportation_plan(G, capacitated=False).cost
     (14, 6)
     """
-    network = as_packed(G)
+    network = as_market(G)
     if not capacitated:
         network = replace(network, capacity=np.full_like(network.capacity, -1))
     if cut := feasibility(network).cut:
         raise InfeasibleError(f"no plan uses every quota in full: {cut}")
-    return cheapest(network, network._cost, network.demand, network.supply)
+    return as_plan(cheapest(network, network.cost, network.demand, network.supply))
 
 
 def assignment_plan(G: Network) -> Plan:
@@ -66,10 +65,14 @@ def assignment_plan(G: Network) -> Plan:
     >>> dict(fm.assignment_plan(G))
     {('a', 'y'): 1, ('b', 'x'): 1}
     """
-    return transportation_plan(require_one_to_one(as_packed(G), "assignment"))
+    return transportation_plan(require_one_to_one(as_market(G), "assignment"))
 
 
-def assignment_problem(G: Network, *, limit: int | None = LIMIT) -> Any:
+@overload
+def assignment_problem(G: PackedNetwork, *, limit: int | None = LIMIT) -> PackedNetwork: ...
+@overload
+def assignment_problem(G: Graph, *, limit: int | None = LIMIT) -> Graph: ...
+def assignment_problem(G: Network, *, limit: int | None = LIMIT) -> Graph | PackedNetwork:
     """Reduce uncapacitated transportation to assignment, by copying each agent once for each hour.
 
     This is ``expand(G)``, except that ties are allowed. Copies of a pair keep its `weight`.
@@ -80,10 +83,10 @@ def assignment_problem(G: Network, *, limit: int | None = LIMIT) -> Any:
     >>> fm.contract(fm.assignment_plan(fm.assignment_problem(G)))
     Plan({('a', 'x'): 1, ('a', 'y'): 2})
     """
-    return same_kind(unrestricted(break_ties(as_packed(G)), limit), G)
+    return same_kind(unrestricted(untied(as_market(G)), limit), G)
 
 
-def require_one_to_one(network: PackedNetwork, job: str) -> PackedNetwork:
+def require_one_to_one(network: Market, job: str) -> Market:
     for names, quotas in ((network.firms, network.demand), (network.workers, network.supply)):
         if (at := first((quotas != 0) & (quotas != network.scale))) is not None:
             raise InputError(
@@ -91,51 +94,6 @@ def require_one_to_one(network: PackedNetwork, job: str) -> PackedNetwork:
                 "expand the network first"
             )
     if (at := first((network.capacity > 0) & (network.capacity < network.scale))) is not None:
-        pair = network._pairs(np.array([at]))[0]
+        pair = network.pairs(np.array([at]))[0]
         raise InputError(f"{job} needs a one-to-one network, but {pair!r} has a capacity below 1")
     return network
-
-
-def cheapest(network: PackedNetwork, cost: Array, by_firm: Array, by_worker: Array) -> Plan:
-    """The plan of least integer `cost` that gives each agent these units, which some plan does."""
-    most, needs = network._clipped_capacity(), np.concatenate((by_firm, by_worker))
-    ends = network.arc_firm, network.arc_worker + len(by_firm)
-    units = _by_highs(ends, most, cost, needs) if len(most) > _SIMPLEX_UP_TO else None
-    if units is None:
-        F = nx.DiGraph()
-        signed = [*(-by_firm).tolist(), *by_worker.tolist()]
-        F.add_nodes_from((node, {"demand": need}) for node, need in enumerate(signed))
-        arcs = list(zip(*(column.tolist() for column in (*ends, most, cost))))
-        F.add_edges_from((f, w, {"capacity": cap, "weight": price}) for f, w, cap, price in arcs)
-        flow = nx.network_simplex(F)[1] if arcs else {}
-        units = np.array([flow[f][w] for f, w, _, _ in arcs], dtype=most.dtype)
-    return Plan._of_every_arc(network, units)
-
-
-def _by_highs(ends: tuple[Array, Array], most: Array, cost: Array, needs: Array) -> Array | None:
-    """HiGHS works in floats, so its answer is kept only if its prices prove it in integers."""
-    from scipy.optimize import linprog
-    from scipy.sparse import csr_array
-
-    if max(int(needs.sum()), int(abs(cost).max())) >= 2**40:
-        return None
-    count = len(most)
-    entries = (
-        np.ones(2 * count, dtype=np.int64),
-        (np.concatenate(ends), np.tile(np.arange(count), 2)),
-    )
-    A = csr_array(entries, shape=(len(needs), count))
-    most, cost, needs = (values.astype(np.int64) for values in (most, cost, needs))
-    bounds = np.column_stack((np.zeros(count), most))
-    result = linprog(
-        cost, A_eq=A, b_eq=needs, bounds=bounds, method="highs-ds", options={"presolve": False}
-    )
-    if not result.success or abs(result.eqlin.marginals).max() >= 2**60:
-        return None
-    units, prices = (
-        np.rint(values).astype(np.int64) for values in (result.x, result.eqlin.marginals)
-    )
-    reduced = cost - prices[ends[0]] - prices[ends[1]]
-    feasible = np.array_equal(A @ units, needs) and ((units >= 0) & (units <= most)).all()
-    optimal = not ((reduced > 0) & (units > 0)).any() and not ((reduced < 0) & (units < most)).any()
-    return units if feasible and optimal else None

@@ -12,7 +12,7 @@ import flowmatch as fm
 from flowmatch._cli import run
 from tests import oracle
 
-COMMAND = [sys.executable, "-c", "import sys, _flowmatch_launcher as f; sys.exit(f.main())"]
+COMMAND = [sys.executable, "-m", "flowmatch"]
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -159,3 +160,17 @@ def test_only_matchings_of_sub_agents_contract():
         fm.contract(oracle.MU1)
     with pytest.raises(fm.InputError, match="not a matching"):
         fm.contract(dict.fromkeys(fm.expand(fm.paper_example()).edges, 1))
+
+
+def test_a_bare_matching_does_not_make_up_a_cost_or_quotas():
+    G = fm.from_preferences({"a": ["x"], "b": []}, {"x": ["a"]}, cost=5)
+    Z = fm.lift(G, fm.stable_plan(G))
+    for known in fm.contract(Z), fm.contract(dict(Z), G), fm.contract(fm.Plan(fm.expand(G), Z)):
+        assert (known.cost, known.is_saturating) == (5, False)
+    bare = fm.contract(dict(Z))
+    for name in ("cost", "is_saturating"):
+        with pytest.raises(fm.InputError, match=r"contract\(Z, G\)"):
+            getattr(bare, name)
+    fm.write_plan(bare, "plan.json")
+    assert '"saturating": null' in Path("plan.json").read_text()
+    assert fm.read_plan("plan.json", G) == bare

@@ -108,14 +108,27 @@ def test_dynamics_push_blocking_cycles_until_they_say_why_they_stop(G, rule, dat
             ranks = {pair: G.edges[pair]["firm_rank"] for pair in blocking if pair[0] == firm}
             assert ranks[after.cycle.pair] == min(ranks.values())
     *earlier, last = (step.plan for step in steps)
-    expected = (
-        "stable" if not oracle.blocking_pairs(G, last) else "repeat" if last in earlier else "limit"
-    )
+    expected = "limit" if oracle.blocking_pairs(G, last) else "stable"
+    if last in earlier:  # it is a cycle only if nothing on the way round was left to chance
+        since = earlier[len(earlier) - 1 - earlier[::-1].index(last) :]
+        options = (
+            {p if rule == "random" else p[0] for p in oracle.blocking_pairs(G, x)} for x in since
+        )
+        expected = "repeat" if max(map(len, options)) == 1 else expected
     assert steps[-1].outcome == expected
     assert expected != "limit" or len(earlier) == 6
 
 
 def test_dynamics_can_go_round_in_a_circle():
-    runs = (list(fm.dynamics(fm.random_market(4, 4, seed=seed), seed=seed)) for seed in range(200))
-    steps = next(run for run in runs if run[-1].outcome == "repeat")
+    def run(seed):
+        G = fm.random_market(5, 5, seed=seed)
+        return list(fm.dynamics(G, {(f"f{i}", f"w{i}"): 1 for i in range(1, 6)}, "best"))
+
+    steps = next(run for run in map(run, range(370, 400)) if run[-1].outcome == "repeat")
     assert [step.plan for step in steps].count(steps[-1].plan) == 2
+
+
+def test_a_plan_that_recurs_by_chance_does_not_end_random_dynamics():
+    runs = [list(fm.dynamics(fm.random_market(4, 4, seed=seed), seed=seed)) for seed in range(200)]
+    assert {run[-1].outcome for run in runs} == {"stable"}
+    assert any(len({step.plan for step in run}) < len(run) for run in runs)

@@ -1,7 +1,9 @@
+import multiprocessing
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
@@ -30,6 +32,7 @@ def test_measures_equal_exhaustive_search():
 
 def test_a_users_values_survive_the_file():
     values = [None, True, 3, 0.1, Fraction(1, 3), "text, with a comma", "12", "=1", "'", ""]
+    values += [Decimal("1.50"), "Decimal('1')", 2j]
     measures = {f"m{at}": lambda G, value=value: value for at, value in enumerate(values)}
     for _ in range(2):
         (row,) = fm.sweep({"firms": 1, "workers": 1}, 1, measures, path="rows.csv")
@@ -109,3 +112,89 @@ def test_progress_and_mistakes(capsys):
         fm.sweep(GRID | {"densty": 1}, 1, MEASURES)
     with pytest.raises(fm.InputError, match="must be one of"):
         fm.sweep(GRID, 1, ["rotation"])
+
+
+SMALL = {"firms": 2, "workers": 2}
+FACTOR = 1
+
+
+def helper(G):
+    return FACTOR * len(G)
+
+
+def test_a_changed_function_is_noticed(monkeypatch):
+    def resume(measure, **options):
+        return [row["m"] for row in fm.sweep(SMALL, 30, {"m": measure}, path="rows.csv", **options)]
+
+    def by_helper(G):
+        return helper(G)
+
+    def rarely_different(seed, **sizes):
+        return fm.random_market(2, 2 + (seed == 17), seed=seed)
+
+    assert resume(by_helper) == resume(lambda G: 4) == resume(by_helper) == [4] * 30
+    before = Path("rows.csv").read_bytes()
+    monkeypatch.setitem(globals(), "FACTOR", 2)
+    for measure, options in (
+        (by_helper, {}),
+        (lambda G: 5, {}),
+        ("placed", {}),
+        (len, {"generator": rarely_different}),
+    ):
+        with pytest.raises(fm.InputError, match="column 'm' is not this sweep's"):
+            resume(measure, **options)
+    assert Path("rows.csv").read_bytes() == before
+
+
+def test_a_file_of_version_1_resumes_with_nothing_beside_it():
+    text = "firms,workers,density,seed,size,exact,clock\n2,2,'1.0,0,4,'1.5,7\n"
+    measures = {
+        "size": len,
+        "exact": lambda G: Decimal("1.5"),
+        "clock": lambda G: time.perf_counter_ns(),
+    }
+
+    def market(firms, workers, density, seed):
+        return fm.random_market(firms, workers, seed=seed)
+
+    def resume(**changes):
+        Path("rows.csv").write_text(text)
+        Path("rows.csv.json").unlink(missing_ok=True)
+        grid = SMALL | {"density": Decimal("1.0")}
+        return fm.sweep(grid, 2, measures | changes, generator=market, path="rows.csv")
+
+    assert list(resume()[0].values())[4:] == [4, Decimal("1.5"), 7]
+    with pytest.raises(fm.InputError, match="column 'size'"):
+        resume(size="placed")
+
+
+def test_a_lambda_goes_to_other_processes():
+    measures = {"pairs": lambda G: len(fm.stable_plan(G))}
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert fm.sweep(GRID, 2, measures, executor=pool) == fm.sweep(GRID, 2, measures)
+
+
+def test_a_new_measure_is_added_to_a_finished_file_even_if_that_is_interrupted():
+    calls = []
+
+    def size(G):
+        calls.append(None)
+        if len(calls) == 4:
+            raise KeyboardInterrupt
+        return len(G)
+
+    fm.sweep(GRID, 2, MEASURES, path="rows.csv")
+    before = Path("rows.csv").read_bytes()
+    with pytest.raises(KeyboardInterrupt):
+        fm.sweep(GRID, 3, [size, *MEASURES], path="rows.csv")
+    assert Path("rows.csv").read_bytes() == before
+    rows = fm.sweep(GRID, 3, [size, *MEASURES], path="rows.csv")
+    assert rows == fm.sweep(GRID, 3, [size, *MEASURES], path="new.csv")
+    assert Path("rows.csv").read_bytes() == Path("new.csv").read_bytes()
+
+
+def test_a_generator_with_no_seed():
+    rows = fm.sweep({"n": [2, 4]}, None, [fm.count_stable_plans], generator=fm.irving_leather)
+    assert [row["count_stable_plans"] for row in rows] == [2, 10]
+    with pytest.raises(fm.InputError, match="how many seeds"):
+        fm.sweep(SMALL, None, "placed")

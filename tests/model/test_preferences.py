@@ -14,7 +14,7 @@ def test_the_documented_attributes():
     lists = {"a": ["y", {"x", "z"}]}, {"x": ["a"], "y": ["a"], "z": ["a"]}
     G = fm.from_preferences(*lists, {"a": 3}, 2, {("a", "x"): 1}, {"a": {"y": -2.5}})
     assert G.nodes["a"] == {"bipartite": 0, "quota": 3}
-    assert G.nodes["x"] == {"bipartite": 1, "quota": 2}
+    assert G.nodes["x"] == {"bipartite": 1, "quota": 2, "declared": 0}
     assert dict(G["a"]) == {
         "y": {"firm_rank": 1, "worker_rank": 1, "weight": Fraction(-5, 2)},
         "x": {"firm_rank": 2, "worker_rank": 1, "capacity": 1},

@@ -7,11 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowmatch as fm
-from flowmatch._stability.solve import firm_optimal
+from flowmatch._model.faces.packed import as_market
+from flowmatch._stability import solve
 from flowmatch.strategies import markets, opposed_markets
 from tests import oracle
 
 ENGINES = ["python", "compiled"]
+
+
+def firm_optimal(N, engine, patience):
+    return solve.firm_optimal(as_market(N), engine, patience).hours
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -3,7 +3,8 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
+from scipy.optimize import linprog
 
 import flowmatch as fm
 from flowmatch.strategies import markets, opposed_markets
@@ -36,7 +37,9 @@ def test_the_linear_program_and_the_minimum_cut_agree(seed):
         20, 20, "opposed", noise=0.1, density=1 - seed % 2 / 4, costs=50, seed=seed
     )
     assert fm.count_stable_plans(G) > 1
-    assert fm.stable_polytope(G).optimize().cost == fm.min_cost_stable_plan(G).cost
+    P = fm.stable_polytope(G)
+    relaxed = linprog([G.edges[p]["weight"] for p in P.pairs], P.A_ub, P.b_ub, P.A_eq, P.b_eq)
+    assert P.optimize().cost == fm.min_cost_stable_plan(G).cost == pytest.approx(relaxed.fun)
 
 
 def test_complete_lists_have_equations_and_fractional_points():
@@ -63,3 +66,22 @@ def test_refusals():
         fm.stable_polytope(fm.paper_example())
     with pytest.raises(fm.LimitError):
         fm.stable_polytope(fm.irving_leather(8), limit=100)
+
+
+@pytest.mark.parametrize("base", [0, 10**11])
+def test_small_differences_between_large_costs_decide(base):
+    rng = np.random.default_rng(0)
+    for _ in range(settings.default.max_examples // 2):
+        ranks, cost = rng.integers(1, 3, (2, 4, 4)), base + rng.integers(0, 6, (4, 4))
+        G = fm.PackedNetwork.from_arrays(*ranks, cost=cost).to_graph()
+        costs, P = [oracle.cost(G, plan) for plan in oracle.stable_plans(G)], fm.stable_polytope(G)
+        assert (P.optimize().cost, P.optimize(maximize=True).cost) == (min(costs), max(costs))
+
+
+@pytest.mark.parametrize("base", [10**10, 10**30])
+def test_strict_preferences_take_costs_of_any_size(base):
+    G = fm.random_market(6, 6, costs=9, seed=19)
+    least = min(oracle.cost(G, plan) for plan in oracle.stable_plans(G))
+    for *_, data in G.edges(data=True):
+        data["weight"] += base
+    assert fm.stable_polytope(G).optimize().cost == least + 6 * base

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flowmatch as fm
-from flowmatch._transport import transport
+from flowmatch._solvers import min_cost
 from flowmatch.strategies import markets, opposed_markets
 from tests import oracle
 
@@ -72,7 +72,7 @@ def test_large_problems_equal_networkx(costs, monkeypatch):
     G = fm.random_market(50, 50, hours=(5, 40), balance=1, tightness=0.5, costs=costs, seed=1)
     least = nx.min_cost_flow_cost(fm.flow_network(G))
     if costs == 100:  # HiGHS's answer must be the one that is kept
-        monkeypatch.delattr(transport.nx, "network_simplex")
+        monkeypatch.delattr(min_cost.nx, "network_simplex")
     plan = fm.transportation_plan(G)
     assert (plan.cost, plan.is_saturating, oracle.is_feasible(G, plan)) == (least, True, True)
 

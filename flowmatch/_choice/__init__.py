@@ -1,0 +1,1 @@
+"""Layer 3: markets of choice functions."""

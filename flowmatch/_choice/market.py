@@ -1,0 +1,153 @@
+"""Stable plans where agents have choice functions (Alkan and Gale)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import count
+from typing import Any
+
+from .._model.amounts import require_whole
+from .._model.building.hours import pair_items
+from .._model.building.ties import require_strict
+from .._model.errors import InfeasibleError, InputError, LimitError, require_count, require_option
+from .._model.faces.packed import Network, as_market
+from .._model.names import SIDES, Name, Pair, unknown
+from .rules import Choose, Offer, chosen, ranked
+
+Offers = dict[Name, Offer]
+
+
+class Market:
+    """Firms and workers, each a function from the whole hours offered to the hours that it keeps.
+
+    Parameters
+    ----------
+    firms, workers : mapping
+        Each agent's function. It is given ``{partner: hours}`` for all the agent's partners, and
+        returns such a mapping, in which zeros may be left out.
+    capacity : mapping or int
+        The most hours of each possible pair, or one number for all pairs.
+    """
+
+    def __init__(
+        self, firms: Mapping[Name, Choose], workers: Mapping[Name, Choose], capacity: Any
+    ) -> None:
+        self._rules = dict(firms), dict(workers)
+        for side, rules in zip(SIDES, self._rules):
+            for name in (name for name, rule in rules.items() if not callable(rule)):
+                raise InputError(
+                    f"{side} {name!r} needs a choice function, such as ranked(order, quota)"
+                )
+        if not isinstance(capacity, Mapping):
+            capacity = {(firm, worker): capacity for firm in firms for worker in workers}
+        self._capacity = self._read(capacity, "capacity")
+
+    @classmethod
+    def from_network(cls, G: Network) -> Market:
+        """The market in which each agent of a strict network makes its `ranked` choice."""
+        network = require_strict(as_market(G), "ranked choice")
+        require_whole(network.scale, "ranked choice")
+        rules = []
+        for view in (network, network.transposed):
+            partners = [view.workers[at] for at in view.arc_worker.tolist()]
+            spans = zip(view.firms, view.firm_start, view.firm_start[1:], view.demand.tolist())
+            rules.append(
+                {name: ranked(partners[start:end], quota) for name, start, end, quota in spans}
+            )
+        return cls(
+            rules[0], rules[1], dict(zip(network.pairs(), network.clipped_capacity().tolist()))
+        )
+
+    def _read(self, hours: Mapping[Any, Any], what: str) -> dict[Pair, int]:
+        found: dict[Pair, int] = {}
+        for firm, worker, value in pair_items(hours, what):
+            for side, name in enumerate((firm, worker)):
+                if name not in self._rules[side]:
+                    raise unknown(what, name, SIDES[side], self._rules[side], self._rules[1 - side])
+            found[firm, worker] = require_count(f"{what} of {(firm, worker)!r}", value)
+        return found
+
+    def _offers(self, side: int, hours: Mapping[Pair, int]) -> Offers:
+        offers: Offers = {agent: {} for agent in self._rules[side]}
+        for pair in self._capacity:
+            offers[pair[side]][pair[1 - side]] = hours.get(pair, 0)
+        return offers
+
+    def _choice(self, side: int, agent: Name, offered: Offer) -> Offer:
+        return chosen(self._rules[side][agent], offered, f"{SIDES[side]} {agent!r}")
+
+
+def stable_plan(
+    market: Market, optimal: str = "firms", *, limit: int | None = 1_000_000
+) -> dict[Pair, int]:
+    """Find the stable plan that one side likes best, as ``{(firm, worker): hours}``.
+
+    Bounds start at the capacities. The proposing side chooses within the bounds, the other side
+    chooses from those offers, and a bound falls wherever less was kept. This repeats until nothing
+    is refused. The result is stable if every function is consistent and substitutable; see
+    `counterexample`.
+
+    A round may lower a bound by just one hour, so **the time grows with the hours**, unlike that of
+    `flowmatch.stable_plan`. `limit` is the most rounds.
+
+    Examples
+    --------
+    >>> from flowmatch.choice import Market, even, ranked, stable_plan
+    >>> stable_plan(Market({"a": even("xy", 6)}, {"x": ranked("a", 2), "y": ranked("a", 9)}, 5))
+    {('a', 'x'): 2, ('a', 'y'): 4}
+    """
+    require_option("optimal", optimal, ("firms", "workers"))
+    side = int(optimal == "workers")
+    bounds, received = market._offers(side, market._capacity), market._offers(1 - side, {})
+    refused = dict.fromkeys(bounds)
+    for rounds in count():
+        if not refused:
+            break
+        if limit is not None and rounds >= limit:
+            raise LimitError(
+                f"the offers have not settled after {limit:,} rounds; raise it with limit="
+            )
+        asked: dict[Name, None] = {}
+        for agent in refused:
+            for partner, hours in market._choice(side, agent, bounds[agent]).items():
+                received[partner][agent], asked[partner] = hours, None
+        refused = {}
+        for partner in asked:
+            for agent, hours in market._choice(1 - side, partner, received[partner]).items():
+                if hours < received[partner][agent]:
+                    bounds[agent][partner], refused[agent] = hours, None
+    plan = {pair: received[pair[1 - side]][pair[side]] for pair in market._capacity}
+    return {pair: hours for pair, hours in plan.items() if hours}
+
+
+def blocking_pairs(market: Market, plan: Mapping[Any, Any]) -> list[Pair]:
+    """List the pairs below capacity in which each, offered one more hour together, would keep it.
+
+    Raises
+    ------
+    InfeasibleError
+        If the plan breaks a capacity, or gives an agent hours that it would not keep.
+    """
+    hours = market._read(plan, "the plan")
+    for pair, value in hours.items():
+        if value > (most := market._capacity.get(pair, 0)):
+            raise InfeasibleError(f"{pair!r} has {value} hours, over its capacity of {most}")
+    held = market._offers(0, hours), market._offers(1, hours)
+    for side, offers in enumerate(held):
+        for agent, offer in offers.items():
+            if (kept := market._choice(side, agent, offer)) != offer:
+                raise InfeasibleError(
+                    f"{SIDES[side]} {agent!r} has {offer}, but would keep only {kept}"
+                )
+
+    def wants_more(side: int, agent: Name, partner: Name) -> bool:
+        now = held[side][agent][partner]
+        return market._choice(side, agent, held[side][agent] | {partner: now + 1})[partner] > now
+
+    open_pairs = (pair for pair, most in market._capacity.items() if hours.get(pair, 0) < most)
+    return [(f, w) for f, w in open_pairs if wants_more(0, f, w) and wants_more(1, w, f)]
+
+
+def is_stable(market: Market, plan: Mapping[Any, Any]) -> bool:
+    """Tell whether a plan has no `blocking_pairs`. The errors are the same."""
+    return not blocking_pairs(market, plan)

@@ -1,0 +1,1 @@
+"""Stage 1: the public drawing functions, one module for each kind of figure."""

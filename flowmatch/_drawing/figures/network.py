@@ -1,0 +1,120 @@
+"""Figures of a network."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from ..._model.allocation import Allocation
+from ..._model.errors import InputError
+from ..._model.faces.packed import Network, as_market
+from ..._model.faces.plan import PlanLike, as_allocation
+from ..._model.market import Market
+from ..._stability.blocking import BlockingCycle, augment, blocking_cycles
+from ..layout.columns import Columns, unit_positions
+from ..layout.network_scene import network_scene
+from ..render.output import show_scene
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def subject(G: Network, plan: PlanLike | None) -> tuple[Market, Allocation | None]:
+    network = as_market(G)
+    return network, None if plan is None else as_allocation(network, plan)
+
+
+def draw(
+    G: Network,
+    plan: PlanLike | None = None,
+    ax: Axes | None = None,
+    *,
+    ranks: bool = False,
+    terminals: bool = False,
+    order: str = "auto",
+    pos: Mapping[Any, Any] | None = None,
+) -> Axes:
+    """Draw firms and workers in two columns, with their quotas and the hours on each arc.
+
+    Parameters
+    ----------
+    G : networkx.DiGraph or PackedNetwork
+    plan : Plan or mapping, optional
+    ax : matplotlib.axes.Axes, optional
+        The drawing, type included, is scaled to fit. By default a new figure takes the size of
+        the content.
+    ranks : bool
+        Write each end's rank of the other by that end of each arc.
+    terminals : bool
+        Add the source and the sink.
+    order : {"auto", "given", "crossings"}
+        Keep the agents in the order declared, or reduce crossings. "auto" keeps the order on a
+        side that has names, and sorts a larger side by its partners.
+    pos : mapping, optional
+        ``{node: (x, y)}`` for any of the nodes, in place of those from `network_layout`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Notes
+    -----
+    A side of more than 60 agents has no names. With such a side, or more than 400 arcs, the arcs
+    are one collection with no labels. Idle arcs are labelled in networks of up to 30 arcs.
+
+    Examples
+    --------
+    >>> G = fm.paper_example()
+    >>> ax = fm.draw(G, fm.stable_plan(G), ranks=True)
+    """
+    return show_scene(network_scene(Columns(*subject(G, plan), order, pos, ranks, terminals)), ax)
+
+
+def draw_cycle(
+    G: Network,
+    plan: PlanLike,
+    cycle: BlockingCycle | None = None,
+    ax: Axes | None = None,
+    *,
+    ranks: bool = False,
+    order: str = "auto",
+    pos: Mapping[Any, Any] | None = None,
+) -> Axes:
+    """Draw a blocking cycle over the network, with its direction and its +δ and −δ.
+
+    `cycle` is the plan's first by default. The other arguments are those of `draw`.
+
+    Raises
+    ------
+    InputError
+        If the plan is stable.
+
+    Examples
+    --------
+    >>> ax = fm.draw_cycle(fm.paper_example(), [[0, 1, 0], [2, 0, 0], [0, 2, 0], [2, 1, 1]])
+    """
+    checked = as_allocation(G, plan)
+    network = checked.market
+    cycle = next(blocking_cycles(network, checked), None) if cycle is None else cycle
+    if cycle is None:
+        raise InputError("the plan is stable, so there is no blocking cycle to draw")
+    augment(network, checked, cycle)  # refuses a cycle of some other plan
+    terminals = not set(cycle.nodes).isdisjoint(network.terminals)
+    return show_scene(
+        network_scene(Columns(network, checked, order, pos, ranks, terminals), cycle), ax
+    )
+
+
+def network_layout(
+    G: Network, plan: PlanLike | None = None, *, order: str = "auto"
+) -> dict[Hashable, tuple[float, float]]:
+    """The positions that `draw` uses: firms at x = 0 and workers at x = 1, with y from 1 down to 0.
+
+    Examples
+    --------
+    >>> fm.network_layout(fm.paper_example())["w2"]
+    (1.0, 0.5)
+    """
+    network, checked = subject(G, plan)
+    points = unit_positions(network, checked, order).tolist()
+    return {node: (x, y) for node, (x, y) in zip([*network.nodes[0], *network.nodes[1]], points)}

@@ -1,0 +1,151 @@
+"""Figures of the proposal rounds."""
+
+from __future__ import annotations
+
+import io
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..._expansion.rounds import lift_rounds
+from ..._files.disk import FilePath, save, suffix_of
+from ..._model.errors import InputError, LimitError
+from ..._model.faces.packed import Network
+from ..._model.faces.plan import PlanLike, as_allocation
+from ..._model.names import SubAgent
+from ..marks.scene import Label, Scene
+from ..render.output import show_scene
+from .expansion import Expanded
+from .matrices import sub_agent_grid
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_PANELS, _MOST_HOURS = 24, 100
+_KEY = [
+    (None, "Bold: held."),
+    ("new offer", "offered now"),
+    ("strike", "rejected now"),
+    ("old strike", "rejected before"),
+]
+
+
+def draw_rounds(
+    G: Network,
+    plan: PlanLike,
+    ax: Axes | None = None,
+    *,
+    proposing: str = "firms",
+    rounds: Iterable[int] | None = None,
+    columns: int | None = None,
+) -> Axes:
+    """Draw the matrix of offers after each proposal round, with rejections struck out.
+
+    Parameters
+    ----------
+    G, plan, ax
+        As in `draw`. Each side may have at most 100 sub-agents.
+    proposing : {"firms", "workers"}
+    rounds : iterable of int, optional
+        The rounds to show, counted from 1. By default all, if there are at most 24.
+    columns : int, optional
+        The panels in a row.
+
+    Examples
+    --------
+    >>> G = fm.paper_example()
+    >>> ax = fm.draw_rounds(G, fm.stable_plan(G), rounds=[1, 6])
+    """
+    panels = _panels(G, plan, proposing)
+    if rounds is not None:
+        wanted = list(dict.fromkeys(rounds))
+        if not wanted or not set(wanted) <= set(range(1, len(panels) + 1)):
+            raise InputError(f"rounds must be some of the numbers 1 to {len(panels)}, not {wanted}")
+        panels = [panels[number - 1] for number in wanted]
+    elif len(panels) > _MOST_PANELS:
+        raise LimitError(
+            f"there are {len(panels)} rounds, and a page holds {_MOST_PANELS}; choose some with "
+            "rounds= (--round on the command line), or animate them"
+        )
+    left, bottom, right, top = panels[0].bounds
+    columns = columns or math.ceil(math.sqrt(len(panels)))
+    scene = Scene()
+    for at, panel in enumerate(panels):
+        scene.take(
+            panel, at % columns * (right - left + 16), -(at // columns) * (top - bottom + 12)
+        )
+    scene.legend(_KEY)
+    return show_scene(scene, ax)
+
+
+def animate_rounds(
+    G: Network, plan: PlanLike, path: FilePath, *, proposing: str = "firms", seconds: float = 1.2
+) -> None:
+    """Save the panels of `draw_rounds` as an animated GIF, with so many `seconds` for each.
+
+    Examples
+    --------
+    >>> G = fm.paper_example()
+    >>> fm.animate_rounds(G, fm.stable_plan(G), "rounds.gif")
+    """
+    from PIL import Image
+
+    from ..render.canvas import bare_axes
+
+    suffix_of(path, ("gif",), "an animation")
+    frames = []
+    for panel in _panels(G, plan, proposing):
+        panel.legend(_KEY)
+        still, figure = io.BytesIO(), show_scene(panel, bare_axes()).get_figure(root=True)
+        assert figure is not None
+        figure.savefig(
+            still,
+            format="png",
+            dpi=min(150, 1400 / max(figure.get_size_inches())),
+            facecolor="white",
+        )
+        frames.append(Image.open(still).convert("RGB").quantize(64))
+    pauses = [round(1000 * seconds)] * (len(frames) - 1) + [round(3000 * seconds)]
+    out = io.BytesIO()
+    frames[0].save(out, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
+    save({Path(path): out.getvalue()})
+
+
+def _panels(G: Network, plan: PlanLike, proposing: str) -> list[Scene]:
+    checked = as_allocation(G, plan)
+    network = checked.market
+    if max(network.demand.sum(), network.supply.sum()) > _MOST_HOURS * network.scale:
+        raise LimitError(f"the rounds can be drawn for at most {_MOST_HOURS} hours on each side")
+    expanded = Expanded(network, checked)
+    grid, H = sub_agent_grid(expanded, "given", 13, _MOST_HOURS), expanded.H
+    panels = []
+    struck: list[tuple[int, int]] = []
+    for step in lift_rounds(network, checked, proposing):
+        offers, rejected, held = (
+            [(H.firm_index[f], H.worker_index[w]) for f, w in map(_firm_first, entries.items())]
+            for entries in (step.offers, step.rejected, step.held)
+        )
+        panel = grid.frame()
+        panel.boxes += [grid.box(*cell, "new offer", inset=0.8) for cell in offers]
+        for cells, font, stroke in (
+            (struck, "old entry", "old strike"),
+            (rejected, "note", "strike"),
+            (held, "entry", ""),
+        ):
+            for cell in cells:
+                panel.labels.append(one := grid.label(*cell, "1", font))
+                if stroke:
+                    panel.line([(one.x - 4.2, one.y - 3.6), (one.x + 4.2, one.y + 3.6)], stroke)
+        panel.labels.append(
+            Label(grid.columns.length / 2, panel.bounds[3] + 8, f"Round {step.number}", "title")
+        )
+        panels.append(panel)
+        struck += rejected
+    if not panels:
+        raise InputError("the plan has no hours, so there are no rounds to draw")
+    return panels
+
+
+def _firm_first(pair: tuple[SubAgent, SubAgent]) -> tuple[SubAgent, SubAgent]:
+    return pair if pair[0].side == "firm" else (pair[1], pair[0])

@@ -1,0 +1,1 @@
+"""Stage 2: deciding where things go."""

@@ -1,0 +1,136 @@
+"""The nodes of a network figure, in two columns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._model.allocation import Allocation
+from ..._model.amounts import amounts
+from ..._model.arrays import Array
+from ..._model.market import Market
+from ..._model.names import SIDES
+from ..marks.lettering import shown, widest
+from ..marks.scene import Box, Bundle, Label, Scene, corners, rgba
+from ..marks.styles import NAMED, NAVY, VERMILION, agent_colour, tint
+from .arc_marks import load_text
+from .ordering import arrange
+from .placing import read_positions, spread_out
+
+_ROOMY = 24
+"""Up to this many agents a side, rows are far enough apart to label the arcs between them."""
+_PAD = 6
+
+
+def unit_positions(network: Market, plan: Allocation | None, order: str) -> Array:
+    """Firms at x = 0 and workers at x = 1, evenly from y = 1 down; then the source and the sink."""
+    rows = []
+    for side, agents in enumerate(arrange(network, plan, order)):
+        y = 1 - (np.argsort(agents) + 0.5) / max(len(agents), 1)
+        rows.append(np.column_stack((np.full(len(y), side), y)))
+    return np.concatenate((*rows, [(-0.6, 0.5), (1.6, 0.5)]))
+
+
+@dataclass
+class Columns:
+    """Nodes are numbered: the firms, the workers, the source, the sink."""
+
+    network: Market
+    plan: Allocation | None
+    order: str = "auto"
+    pos: Mapping[Any, Any] | None = None
+    ranks: bool = False
+    terminals: bool = False
+    coloured: bool = False
+    least_height: float = 0
+
+    def __post_init__(self) -> None:
+        network = self.network
+        self.nodes: list[Hashable] = [*network.nodes[0], *network.nodes[1], *network.terminals]
+        self.sizes = len(network.firms), len(network.workers)
+        self.sides = range(self.sizes[0]), range(self.sizes[0], sum(self.sizes))
+        self.source, self.sink = len(self.nodes) - 2, len(self.nodes) - 1
+        self.quotas = amounts(np.concatenate((network.demand, network.supply)), network.scale)
+        self.used: list[Any] = [None] * len(self.quotas)
+        if self.plan is not None:
+            self.used = amounts(np.concatenate(self.plan.used), self.plan.scale)
+        self.names = shown([*network.firms, *network.workers]) + list(network.terminals)
+        self.points = unit_positions(network, self.plan, self.order)
+        if self.pos is not None:
+            self.points = read_positions(self.pos, self.nodes, self.points)
+
+    def add_to(self, scene: Scene, growth: float) -> list[Box]:
+        """Add the nodes, spaced out by `growth`, and return their boxes."""
+        boxes = self._boxes(growth)
+        for side, nodes in enumerate(self.sides):
+            (self._add_named if len(nodes) <= NAMED else self._add_strip)(scene, side, boxes)
+        top = max((box.bounds[3] for box in boxes), default=0) + 10
+        for noun, nodes in zip(SIDES, self.sides):
+            if nodes and self.pos is None:
+                title = f"{len(nodes):,} {noun}s" if len(nodes) > NAMED else f"{noun.title()}s"
+                scene.labels.append(Label(boxes[nodes[0]].x, top, title, "title"))
+        for box in boxes[self.source :]:
+            scene.boxes.append(box)
+            scene.labels.append(Label(box.x, box.y, box.name, "name", owner=box))
+        return boxes
+
+    def _height(self) -> float:
+        tallest = max(self.sizes)
+        pitch = 15 if tallest > _ROOMY else 30 if tallest > 8 else 38
+        if self.ranks and tallest <= _ROOMY:  # ranks sit in the angles between an agent's arcs
+            starts = self.network.firm_start, self.network.worker_start
+            pitch += 3 * min(6, max(int(np.diff(start).max(initial=0)) for start in starts))
+        named = (14 * size for size in self.sizes if size <= NAMED)
+        return max(min(tallest, 48) * pitch, self.least_height, *named)
+
+    def _box_size(self, nodes: range, height: float) -> tuple[float, float]:
+        if len(nodes) > NAMED:
+            return 5, height / len(nodes)
+        names = widest([self.names[node] for node in nodes], "name")
+        loads = widest([load_text(self.used[node], self.quotas[node]) for node in nodes], "quota")
+        return names + loads + 3 * _PAD, 17 if max(self.sizes) <= _ROOMY else 12
+
+    def _boxes(self, growth: float) -> list[Box]:
+        height = self._height() * growth
+        gap = max(160 + 40 * self.ranks, min(0.65 * self._height(), 330)) * growth
+        sizes = [self._box_size(nodes, height) for nodes in self.sides]
+        (left, _), (right, _) = sizes
+        boxes = [
+            Box(0, 0, *sizes[side], SIDES[side], self.names[node])
+            for side in (0, 1)
+            for node in self.sides[side]
+        ]
+        hub = widest(self.names[-2:], "name") + 2 * _PAD
+        if self.terminals:
+            boxes += [Box(0, 0, hub, 17, "terminal", name) for name in self.names[-2:]]
+        outer = max(60, 0.2 * height) + hub / 2
+        across = [-left / 2] * self.sizes[0] + [gap + right / 2] * self.sizes[1]
+        across += [-left - outer, gap + right + outer]
+        for box, x, y in zip(boxes, across, self.points[:, 1].tolist()):
+            box.x, box.y = x, y * height
+        if self.pos is not None:
+            width = across[-1] - across[-2] if self.terminals else gap + (left + right) / 2
+            spread_out(boxes, self.points[: len(boxes)], width, height)
+        return boxes
+
+    def _add_named(self, scene: Scene, side: int, boxes: list[Box]) -> None:
+        for position, node in enumerate(self.sides[side]):
+            box, load = boxes[node], load_text(self.used[node], self.quotas[node])
+            if self.coloured:
+                box.edge = agent_colour(side, position)
+                box.fill = tint(box.edge, 0.16)
+            start, _, end, _ = box.bounds
+            scene.boxes.append(box)
+            scene.labels.append(Label(start + _PAD, box.y, box.name, "name", "left", owner=box))
+            scene.labels.append(Label(end - _PAD, box.y, load, "quota", "right", owner=box))
+
+    def _add_strip(self, scene: Scene, side: int, boxes: list[Box]) -> None:
+        nodes = self.sides[side]
+        unfilled = np.array([self.used[node] not in (None, self.quotas[node]) for node in nodes])
+        bounds = np.array([boxes[node].bounds for node in nodes])
+        bounds[unfilled, 2 * side] += 5 if side else -5  # longer, so that it shows in greyscale
+        colours = np.where(unfilled[:, None], rgba(VERMILION, 1), rgba(NAVY, 1))
+        scene.bundles.append(Bundle(corners(*bounds.T), colours, None))

@@ -1,0 +1,201 @@
+"""The arcs of a network figure, with or without a plan or a blocking cycle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._model.amounts import Amount, amounts, show
+from ..._stability.blocking import BlockingCycle
+from ..marks.lettering import shown
+from ..marks.scene import Box, Bundle, Scene, rgba
+from ..marks.styles import DETAILED, FAINT, NAMED, STROKES
+from .arc_marks import faint_bundle, load_style, load_text
+from .columns import Columns
+from .ordering import order_notes
+from .placing import Wish, connect, grown, rank_wishes
+
+_IDLE_LABELS = 30
+
+
+class _Arc(NamedTuple):
+    tail: int
+    head: int
+    hours: Amount | None
+    capacity: Amount | None
+    ranks: tuple[int, int] | None = None
+
+    @property
+    def style(self) -> str:
+        return load_style(self.hours, self.capacity)
+
+
+def network_scene(columns: Columns, cycle: BlockingCycle | None = None) -> Scene:
+    arcs = _Arcs(columns, cycle)
+    scene = grown(arcs.build)
+    scene.legend(arcs.key(), *arcs.notes())
+    return scene
+
+
+class _Arcs:
+    def __init__(self, columns: Columns, cycle: BlockingCycle | None) -> None:
+        self.columns, self.cycle = columns, cycle
+        self.detailed = max(columns.sizes) <= NAMED and len(columns.network.arc_firm) <= DETAILED
+        self.capped = bool((columns.network.capacity >= 0).any())
+        route = [columns.nodes.index(node) for node in cycle.nodes] if cycle else []
+        self.steps = list(pairwise(route + route[:1]))
+
+    def build(self, growth: float) -> tuple[Scene, list[Wish]]:
+        scene = Scene()
+        boxes = self.columns.add_to(scene, growth)
+        if not self.detailed:
+            scene.bundles.append(self._bundle(boxes))
+        return scene, self._add_arcs(scene, boxes)
+
+    def _bundle(self, boxes: list[Box]) -> Bundle:
+        network = self.columns.network
+        inner = np.array(
+            [
+                (box.x + box.width / 2 * (1 if n < self.columns.sizes[0] else -1), box.y)
+                for n, box in enumerate(boxes)
+            ]
+        )
+        segments = np.stack(
+            (inner[network.arc_firm], inner[network.arc_worker + self.columns.sizes[0]]), axis=1
+        )
+        strong = np.full(len(segments), self.columns.plan is None)
+        colours = rgba(
+            STROKES["pair" if self.columns.plan is None else "used"].colour, len(segments)
+        )
+        if self.columns.plan is not None:
+            strong[self.columns.plan.arcs] = True
+            if min(self.columns.sizes) <= NAMED:  # two shades keep neighbouring fans apart
+                side = int(self.columns.sizes[1] < self.columns.sizes[0])
+                place = np.argsort(np.argsort(inner[self.columns.sides[side], 1]))
+                odd = place[(network.arc_firm, network.arc_worker)[side]] % 2 == 1
+                colours[odd] = rgba("#56B4E9", 1)
+        if self.columns.terminals:
+            outer = inner[: self.columns.source].copy()
+            outer[:, 0] = (
+                2 * np.array([box.x for box in boxes[: self.columns.source]]) - outer[:, 0]
+            )
+            hubs = [(boxes[-2].bounds[2], boxes[-2].y), (boxes[-1].bounds[0], boxes[-1].y)]
+            segments = np.concatenate(
+                (segments, np.stack((np.repeat(hubs, self.columns.sizes, axis=0), outer), axis=1))
+            )
+            strong = np.concatenate((strong, [hours != 0 for hours in self.columns.used])).astype(
+                bool
+            )
+            colours = np.concatenate((colours, rgba(STROKES["pair"].colour, self.columns.source)))
+        return faint_bundle(segments, strong, colours)
+
+    def _arcs(self) -> list[_Arc]:
+        """The arcs that are drawn one by one: all of a small network's, and those of the cycle."""
+        network, plan, firms = self.columns.network, self.columns.plan, self.columns.sizes[0]
+        arcs = np.arange(len(network.arc_firm))
+        if not self.detailed:
+            pairs = [sorted(step) for step in self.steps if max(step) < self.columns.source]
+            arcs = network.find_arcs([f for f, _ in pairs], [w - firms for _, w in pairs])
+        hours: list[Any] = (
+            [None] * len(arcs) if plan is None else amounts(plan.every_arc()[arcs], plan.scale)
+        )
+        limits = [None if c < 0 else c for c in amounts(network.capacity[arcs], network.scale)]
+        ranks = zip(network.firm_rank[arcs].tolist(), network.worker_rank[arcs].tolist())
+        ends = network.arc_firm[arcs].tolist(), (network.arc_worker[arcs] + firms).tolist()
+        found = list(map(_Arc, *ends, hours, limits, ranks))
+        on_cycle = {
+            node for step in self.steps if max(step) >= self.columns.source for node in step
+        }
+        for node in range(self.columns.source) if self.columns.terminals else ():
+            if self.detailed or node in on_cycle:
+                tail, head = (
+                    (self.columns.source, node) if node < firms else (node, self.columns.sink)
+                )
+                found.append(_Arc(tail, head, self.columns.used[node], self.columns.quotas[node]))
+        return found
+
+    def _add_arcs(self, scene: Scene, boxes: list[Box]) -> list[Wish]:
+        def facing(tail: Box, head: Box) -> bool:
+            return self.columns.pos is None or abs(tail.x - head.x) > tail.width + head.width
+
+        wishes: list[tuple[int, Wish]] = []
+        arcs = self._arcs()
+        few = sum(arc.ranks is not None for arc in arcs) <= _IDLE_LABELS
+        for arc in sorted(arcs, key=lambda arc: (self._sign(arc) != 0, STROKES[arc.style].width)):
+            sign, style, text = self._sign(arc), arc.style, load_text(arc.hours, arc.capacity)
+            if self.cycle:
+                style = {1: "gain", -1: "loss", 0: "held" if arc.hours else "idle"}[sign]
+            tail, head = (boxes[node] for node in (arc[1::-1] if sign < 0 else arc[:2]))
+            scene.lines.append(line := connect(tail, head, style, facing=facing(tail, head)))
+            line.colour = FAINT if style == "idle" and not few else None
+            if sign:
+                wishes.append(
+                    (0, Wish(line, f"{text} {'+' if sign > 0 else '−'}δ".strip(), "push"))
+                )
+            elif text and arc.ranks and self._is_labelled(arc, few):
+                strong = arc.hours != 0 and not self.cycle
+                wishes.append(
+                    (2 + (not strong), Wish(line, text, "hours" if strong else "faint hours"))
+                )
+            if self.columns.ranks and arc.ranks:
+                both = rank_wishes(line, *arc.ranks[:: -1 if sign < 0 else 1])
+                wishes += [(1, wish) for wish in both]
+        for step, style in (
+            ((self.columns.sink, self.columns.source), "gain"),
+            ((self.columns.source, self.columns.sink), "loss"),
+        ):
+            if step in self.steps:  # the return arc, round the foot of the figure
+                tail, head, foot = boxes[step[0]], boxes[step[1]], scene.bounds[1] - 16
+                scene.lines.append(
+                    line := connect(tail, head, style, via=[(tail.x, foot), (head.x, foot)])
+                )
+                wishes.append(
+                    (0, Wish(line, f"return arc {'+' if style == 'gain' else '−'}δ", "push"))
+                )
+        return [wish for _, wish in sorted(wishes, key=lambda item: item[0])]
+
+    def _is_labelled(self, arc: _Arc, few: bool) -> bool:
+        """A large network labels only the arcs in use, and a cycle draws attention from the rest."""
+        return bool(arc.hours) and few if self.cycle else bool(arc.hours) or few
+
+    def _sign(self, arc: _Arc) -> int:
+        return (arc[:2] in self.steps) - (arc[1::-1] in self.steps)
+
+    def key(self) -> list[tuple[str, str]]:
+        if self.columns.plan is None:
+            return []
+        entries = []
+        if self.cycle:
+            entries.append(("gain", "gains δ"))
+            if self.cycle.losses:
+                entries.append(("loss", "loses δ"))
+        elif self.detailed and (self.capped or self.columns.terminals):
+            entries.append(("saturated", "at capacity"))
+        if self.detailed:
+            entries += [("held" if self.cycle else "used", "in use"), ("idle", "idle")]
+        else:
+            entries.append(("used", "in use (idle arcs are faint)"))
+        if max(self.columns.sizes) > NAMED:
+            entries.append(("unfilled", "hours left"))
+        return entries
+
+    def notes(self) -> Iterator[str]:
+        columns, meanings = self.columns, []
+        if self.cycle:
+            firm, worker = shown(self.cycle.pair)
+            yield f"Blocking pair ({firm}, {worker}), δ = {show(self.cycle.delta)}."
+        if min(columns.sizes) <= NAMED:
+            meanings.append("Boxes: quota." if columns.plan is None else "Boxes: hours/quota.")
+        if self.detailed and columns.plan is not None:
+            meanings.append("Arcs: hours/capacity." if self.capped else "Arcs: hours.")
+        elif self.detailed and self.capped and len(columns.network.arc_firm) <= _IDLE_LABELS:
+            meanings.append("Arcs: capacity.")
+        if meanings:
+            yield " ".join(meanings)
+        if columns.ranks and self.detailed:
+            yield "Italics: the nearer end's rank of the other."
+        if columns.pos is None:
+            yield from order_notes(columns.network, columns.order)

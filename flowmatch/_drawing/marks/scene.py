@@ -1,0 +1,155 @@
+"""A figure as plain marks, placed in points with y upwards."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..._model.arrays import Array
+from .lettering import text_size
+from .styles import SHAPES
+
+Point: TypeAlias = tuple[float, float]
+Bounds: TypeAlias = tuple[float, float, float, float]
+"""Left, bottom, right, top."""
+
+
+@dataclass(eq=False)
+class Box:
+    """`x` and `y` are the centre. A box with a `name` becomes a named node in TikZ."""
+
+    x: float
+    y: float
+    width: float
+    height: float
+    style: str
+    name: str = ""
+    fill: str | None = None
+    edge: str | None = None
+
+    @property
+    def bounds(self) -> Bounds:
+        dx, dy = self.width / 2, self.height / 2
+        return self.x - dx, self.y - dy, self.x + dx, self.y + dy
+
+
+@dataclass(eq=False)
+class Line:
+    points: Array
+    style: str
+    colour: str | None = None
+    ends: tuple[Box, Box] | None = None
+
+    @property
+    def segments(self) -> Array:
+        return np.stack((self.points[:-1], self.points[1:]), axis=1)
+
+
+@dataclass(eq=False)
+class Label:
+    """Text centred on `y`; if `upright`, it reads upwards and is centred on `x` instead.
+
+    In TikZ it follows its `owner`: a box, or the point `along` a straight line.
+    """
+
+    x: float
+    y: float
+    text: str
+    style: str
+    align: str = "center"
+    upright: bool = False
+    owner: Box | Line | None = None
+    along: float = 0
+
+    @property
+    def bounds(self) -> Bounds:
+        length, height = text_size(self.text, self.style)
+        start = -length * {"left": 0, "center": 0.5, "right": 1}[self.align]
+        if self.upright:
+            return self.x - height / 2, self.y + start, self.x + height / 2, self.y + start + length
+        return self.x + start, self.y - height / 2, self.x + start + length, self.y + height / 2
+
+
+class Bundle(NamedTuple):
+    """Many straight lines, or many rectangles, as one mark. Each is given by two corners."""
+
+    corners: Array  # n × 2 × 2
+    colours: Array  # n × 4
+    widths: Array | None  # None for rectangles
+
+
+@dataclass
+class Scene:
+    """Bundles are at the back, then groups, lines, other boxes and labels."""
+
+    boxes: list[Box] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    bundles: list[Bundle] = field(default_factory=list)
+
+    def line(self, points: Sequence[Point], style: str) -> None:
+        self.lines.append(Line(np.array(points, dtype=float), style))
+
+    @property
+    def bounds(self) -> Bounds:
+        corners = [
+            np.reshape([mark.bounds for mark in marks], (-1, 2))
+            for marks in (self.boxes, self.labels)
+        ]
+        corners += [line.points for line in self.lines]
+        corners += [bundle.corners.reshape(-1, 2) for bundle in self.bundles]
+        points = np.concatenate(corners)
+        return (
+            (*points.min(axis=0).tolist(), *points.max(axis=0).tolist())
+            if len(points)
+            else (0, 0, 1, 1)
+        )
+
+    def take(self, other: Scene, left: float, top: float) -> None:
+        """Move another scene into this one, with its top left corner here."""
+        bounds = other.bounds
+        shift = np.array([left - bounds[0], top - bounds[3]])
+        marks: list[Box | Label] = [*other.boxes, *other.labels]
+        for mark in marks:
+            mark.x, mark.y = mark.x + shift[0], mark.y + shift[1]
+        for line in other.lines:
+            line.points = line.points + shift
+        self.boxes += other.boxes
+        self.lines += other.lines
+        self.labels += other.labels
+        self.bundles += [
+            bundle._replace(corners=bundle.corners + shift) for bundle in other.bundles
+        ]
+
+    def legend(self, entries: Sequence[tuple[str | None, str]], *notes: str) -> None:
+        """Put samples of styles with their meanings under the scene, and then lines of notes."""
+        left, bottom, right, _ = self.bounds
+        rows: list[Scene] = []
+        x = np.inf
+        for style, text in entries:
+            sample = 0 if style is None else 13 if style in SHAPES else 24
+            width = sample + text_size(text, "note")[0]
+            if x + width > max(right - left, 260):
+                rows.append(Scene())
+                x = 0
+            if style in SHAPES:
+                rows[-1].boxes.append(Box(x + 4.5, 0, 9, 9, style))
+            elif style is not None:
+                rows[-1].line([(x, 0), (x + 20, 0)], style)
+            rows[-1].labels.append(Label(x + sample, 0, text, "note", "left"))
+            x += width + 10
+        rows += [Scene(labels=[Label(0, 0, note, "quota")]) for note in notes]
+        for number, row in enumerate(rows):
+            start, _, end, _ = row.bounds
+            self.take(row, (left + right - (end - start)) / 2, bottom - 10 - 12.5 * number)
+
+
+def rgba(colour: str, count: int, alpha: float = 1) -> Array:
+    return np.tile([*(int(colour[at : at + 2], 16) / 255 for at in (1, 3, 5)), alpha], (count, 1))
+
+
+def corners(x0: Array | float, y0: Array | float, x1: Array | float, y1: Array | float) -> Array:
+    return np.stack(np.broadcast_arrays(x0, y0, x1, y1), axis=-1).reshape(-1, 2, 2).astype(float)

@@ -1,0 +1,1 @@
+"""Stage 4: a scene as Matplotlib artists, TikZ or a file."""

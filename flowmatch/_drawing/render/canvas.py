@@ -1,0 +1,167 @@
+"""Rendering a scene with Matplotlib. Importing this module imports Matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyBboxPatch, Polygon
+
+from ..._model.errors import InputError
+from ..marks.lettering import font_for
+from ..marks.scene import Box, Bundle, Label, Line, Scene
+from ..marks.styles import FONTS, SHAPES, STROKES, WHITE
+
+MARGIN = 6
+_UNSIZED = "flowmatch: size to content"
+_RASTER_FROM = 50_000
+
+
+class Fitter(Artist):
+    """Keeps type and line widths in proportion to the scene, whatever size its axes end up.
+
+    It draws nothing, but comes first in each drawing of the axes.
+    """
+
+    def __init__(self, scene: Scene) -> None:
+        super().__init__()
+        self.scene, self.scale = scene, 1.0
+        self.sized: list[tuple[Callable[[Any], Any], Any]] = []
+        self.set_zorder(-100)
+        self.set_in_layout(False)
+
+    def draw(self, renderer: Any) -> None:
+        self.fit()
+
+    def fit(self) -> None:
+        ax: Any = self.axes
+        (left, _), (right, _) = ax.transData.transform([(0, 0), (1, 0)])
+        scale = float(abs(right - left)) * 72 / ax.figure.dpi
+        if abs(scale - self.scale) > 1e-6:
+            self.scale = scale
+            for resize, size in self.sized:
+                resize(size * scale)
+
+
+def bare_axes() -> Axes:
+    """Axes on a figure that pyplot does not know of, to be sized by what is drawn on them."""
+    ax = Figure().add_axes((0, 0, 1, 1))
+    ax.set_label(_UNSIZED)
+    return ax
+
+
+def render(scene: Scene, ax: Axes | None) -> Axes:
+    left, bottom, right, top = np.add(scene.bounds, (-MARGIN, -MARGIN, MARGIN, MARGIN))
+    inches = (right - left) / 72, (top - bottom) / 72
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(figsize=inches, layout="none").add_axes((0, 0, 1, 1))
+    elif not isinstance(ax, Axes):
+        raise InputError(f"ax must be one Matplotlib Axes, not {type(ax).__name__}")
+    elif ax.get_label() == _UNSIZED and isinstance(ax.figure, Figure):
+        ax.figure.set_size_inches(inches)
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    ax.set_axis_off()
+    fitter = Fitter(scene)
+    ax.add_artist(fitter)
+    for marks, add in (
+        (scene.bundles, _add_bundle),
+        (scene.lines, _add_line),
+        (scene.boxes, _add_box),
+        (scene.labels, _add_label),
+    ):
+        fitter.sized += [add(ax, mark) for mark in marks]  # type: ignore[arg-type]
+    ax.apply_aspect()
+    fitter.fit()
+    return ax
+
+
+def _add_bundle(ax: Axes, bundle: Bundle) -> tuple[Callable[[Any], Any], Any]:
+    collection: Any
+    lines: Any = bundle.corners
+    if bundle.widths is None:
+        quads: Any = np.stack((lines[:, [0, 1, 1, 0], 0], lines[:, [0, 0, 1, 1], 1]), axis=-1)
+        collection = PolyCollection(
+            quads, facecolors=bundle.colours, linewidths=0, zorder=0.5, snap=False
+        )
+    else:
+        collection = LineCollection(lines, linewidths=list(bundle.widths), gid="arcs", zorder=1.5)
+        collection.set_color(bundle.colours)
+    collection.set_rasterized(len(lines) >= _RASTER_FROM)
+    ax.add_collection(collection, autolim=False)
+    return collection.set_linewidth, 0 if bundle.widths is None else bundle.widths
+
+
+def _add_line(ax: Axes, line: Line) -> tuple[Callable[[Any], Any], Any]:
+    stroke = STROKES[line.style]
+    colour, points = line.colour or stroke.colour, line.points
+    if stroke.arrow:
+        length, tip = 3.5 + 2.2 * stroke.width, points[-1]
+        points = points[: 1 + np.flatnonzero(np.hypot(*(points - tip).T) > length).max(initial=0)]
+        back = (points[-1] - tip) / max(np.hypot(*(points[-1] - tip)), 1e-9) * length
+        wing = np.array([-back[1], back[0]]) * 0.36
+        head = Polygon(
+            [tip, tip + back + wing, tip + back - wing], facecolor=colour, linewidth=0, zorder=2
+        )
+        ax.add_artist(head)
+        points = np.vstack((points, tip + 0.9 * back))
+    artist = Line2D(
+        *points.T, color=colour, linewidth=stroke.width, marker="none", linestyle="-", zorder=2
+    )
+    artist.set(
+        label=f"_{line.style}", solid_capstyle="projecting" if line.style == "frame" else "butt"
+    )
+    if stroke.dash:
+        unit = stroke.width if matplotlib.rcParams["lines.scale_dashes"] else 1
+        artist.set_dashes([length / unit for length in stroke.dash])
+    ax.add_line(artist)
+    return artist.set_linewidth, stroke.width
+
+
+def _add_box(ax: Axes, box: Box) -> tuple[Callable[[Any], Any], Any]:
+    shape = SHAPES[box.style]
+    rounding = min(shape.rounding, box.width / 2, box.height / 2)
+    patch = FancyBboxPatch(
+        box.bounds[:2],
+        box.width,
+        box.height,
+        boxstyle=f"round,pad=0,rounding_size={rounding}" if rounding else "square,pad=0",
+        facecolor=box.fill or shape.fill or "none",
+        edgecolor=box.edge or shape.edge or "none",
+        linewidth=shape.width,
+        label=f"_{box.style}",
+        zorder=1 if box.style in ("group", "cell", "new offer") else 3,
+    )
+    ax.add_artist(patch)
+    return patch.set_linewidth, shape.width
+
+
+def _add_label(ax: Axes, label: Label) -> tuple[Callable[[Any], Any], Any]:
+    font = FONTS[label.style]
+    backing = {"boxstyle": "square,pad=0.08", "facecolor": WHITE, "linewidth": 0}
+    drop = 0.34 * font.size  # from the middle of a capital to its baseline
+    text = ax.text(
+        label.x + drop * label.upright,
+        label.y - drop * (not label.upright),
+        label.text,
+        fontproperties=font_for(label.text, label.style).copy(),
+        color=font.colour,
+        horizontalalignment=label.align,
+        verticalalignment="baseline",
+        rotation=90 * label.upright,
+        rotation_mode="anchor",
+        bbox=backing if font.backed else None,
+        parse_math=False,
+        usetex=False,
+        zorder=4,
+        in_layout=False,
+    )
+    return text.set_fontsize, font.size

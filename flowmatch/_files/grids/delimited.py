@@ -1,0 +1,92 @@
+"""CSV and TSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import islice
+from typing import TypeAlias
+
+from ..._model.amounts import show
+from ..._model.arrays import collector_paused
+from ..._model.errors import InputError
+from ..options import Options
+from ..text.labels import guard
+from ..text.numerals import is_number
+from .table import Table
+
+Rows: TypeAlias = Iterable[Sequence[str | int | Fraction]]
+"""Cells to write. A `str` is always text, and never a number or a formula."""
+
+_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])')
+_STRAY = re.compile(r"[\t;]|,(?! )")
+
+
+def read_delimited(text: str, source: str, options: Options) -> Table:
+    delimiter = options.delimiter
+    if hint := _HINT.match(text):  # Excel's first line
+        text, delimiter = text[hint.end() :], delimiter or hint[1]
+    if delimiter is None:
+        delimiter = max("\t;,|", key=lambda candidate: _fit(text[:65536], candidate))
+    if delimiter in '"\r\n':
+        raise InputError(f"{source}: {delimiter!r} cannot be the delimiter")
+    usual = "," if delimiter == ";" else "."
+    return Table(source, _rows(text, delimiter, source), options.decimal, usual, guarded=True)
+
+
+def _reader(text: str, delimiter: str, strict: bool = False) -> Iterable[list[str]]:
+    lines = io.StringIO(text, newline="")
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict)
+
+
+def _fit(sample: str, delimiter: str) -> tuple[bool, int, bool]:
+    """The right delimiter follows each closing quote, and leaves no other in a cell but decimal commas."""
+    rows = [row for row in islice(_reader(sample, delimiter), 60) if len(row) > 1]
+    cells = (cell.strip() for row in rows for cell in row[:50])
+    clean = sum(not _STRAY.search(cell) or is_number(cell) for cell in cells if cell)
+    try:
+        list(islice(_reader(sample, delimiter, strict=True), 60))
+        quoted_well = True
+    except csv.Error as error:
+        quoted_well = "end of data" in str(error)  # the sample may stop inside a cell
+    return quoted_well and clean > 0, clean, quoted_well
+
+
+def _rows(text: str, delimiter: str, source: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    with collector_paused():
+        try:
+            rows.extend(_reader(text, delimiter, strict=True))
+        except csv.Error as error:
+            place = f"{source}, row {len(rows) + 1}"
+            if "field limit" in str(error):
+                raise InputError(f"{place}: a cell is too long; is a quote left open?") from None
+            # Spaces after a closing quote are harmless, but a cell that swallows lines is not.
+            try:
+                rows = list(_reader(text, delimiter))
+            except csv.Error:
+                rows = []
+            swallowed = any("\n" in cell or "\r" in cell for row in rows for cell in row)
+            if swallowed or not rows or "end of data" in str(error):
+                raise InputError(f"{place}: a quote is opened and not closed") from None
+    return rows
+
+
+def write_delimited(rows: Rows, delimiter: str = ",") -> str:
+    out = io.StringIO()
+    plain = csv.writer(out, delimiter=delimiter, lineterminator="\n")
+    # A spreadsheet in another locale splits at semicolons, and would run what follows one.
+    quoted = csv.writer(out, delimiter=delimiter, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for row in rows:
+        cells = [guard(cell) if isinstance(cell, str) else show(cell) for cell in row]
+        (quoted if ";" in "".join(cells) else plain).writerow(cells)
+    return out.getvalue()
+
+
+def csv_bytes(rows: Rows, suffix: str) -> bytes:
+    """UTF-8, with the mark that Excel needs only if some character is not ASCII."""
+    text = write_delimited(rows, "\t" if suffix == "tsv" else ",")
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")

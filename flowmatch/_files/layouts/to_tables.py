@@ -1,0 +1,125 @@
+"""A network as tables: one of pairs, ranked lists, or rank matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..._model.amounts import Scaled, amounts
+from ..._model.building.assemble import hours_of
+from ..._model.errors import InputError
+from ..._model.market import Market
+from ..._model.names import SIDES
+from ..columns.list_columns import TIE
+from ..contents import pair_amounts, ranked_lists
+from ..grids.delimited import Rows
+from ..grids.workbook import MAX_CELLS
+from ..text.labels import Labels, key_cells, labels_of
+
+
+def sheets_of(network: Market, layout: str) -> dict[str, Rows]:
+    texts = labels_of(network)
+    if layout == "pairs":
+        return {"pairs": _pair_rows(network, texts)}
+    if layout == "ranks" and len(network.firms) * len(network.workers) > MAX_CELLS:
+        raise InputError(f"a matrix may have at most {MAX_CELLS:,} cells; save the pairs instead")
+    sheets = (_list_sheets if layout == "lists" else _matrix_sheets)(network, texts)
+    for role, rows in pair_amounts(network, *texts).items():
+        sheets[role] = [("firm", "worker", role), *rows]
+    return sheets
+
+
+def _pair_rows(network: Market, texts: Labels) -> Iterator[tuple[Any, ...]]:
+    """The header, the pairs, the choices not returned, and the agents that none of those name."""
+    by_firms, by_workers = network.unreturned
+    ends = [
+        np.concatenate((network.arc_firm, by_firms.agent, by_workers.other)),
+        np.concatenate((network.arc_worker, by_firms.other, by_workers.agent)),
+    ]
+    names = network.firms, network.workers
+    alone = [np.setdiff1d(np.arange(len(names[i])), ends[i]) for i in (0, 1)]
+    ends[0] = np.concatenate((ends[0], alone[0], np.full(len(alone[1]), -1)))
+    ends[1] = np.concatenate((ends[1], np.full(len(alone[0]), -1), alone[1]))
+
+    def padded(values: list[Any]) -> list[Any]:
+        return values + [""] * (len(ends[0]) - len(values))
+
+    def by_agent(side: int, values: list[Any]) -> list[Any]:
+        return list(map([*values, ""].__getitem__, ends[side].tolist()))
+
+    def by_arc(column: Scaled) -> list[Any]:
+        cells = padded([])
+        for arc, value in column.entries():
+            cells[arc] = value
+        return cells
+
+    hours = hours_of(network)
+    gap = [""] * len(by_firms.rank)
+    columns = {
+        "firm": by_agent(0, texts[0]),
+        "worker": by_agent(1, texts[1]),
+        "firm_rank": padded(network.firm_rank.tolist() + by_firms.rank.tolist()),
+        "worker_rank": padded(network.worker_rank.tolist() + gap + by_workers.rank.tolist()),
+        "capacity": by_arc(hours.capacity),
+        "demand": by_agent(0, amounts(network.demand, network.scale)),
+        "supply": by_agent(1, amounts(network.supply, network.scale)),
+    }
+    if network.has_cost.any():
+        columns["cost"] = by_arc(hours.cost)
+    for i, side in enumerate(SIDES):
+        appearing = list(dict.fromkeys(ends[i][ends[i] >= 0].tolist()))
+        if appearing != sorted(appearing):
+            columns[f"{side}_order"] = by_agent(i, list(range(1, len(names[i]) + 1)))
+        if keys := key_cells(names[i], texts[i]):
+            columns[f"{side}_key"] = by_agent(i, keys)
+    yield tuple(columns)
+    yield from zip(*columns.values())
+
+
+def _list_sheets(network: Market, texts: Labels) -> dict[str, Rows]:
+    names = network.firms, network.workers
+    sheets: dict[str, Rows] = {}
+    for i, quotas in enumerate((network.demand, network.supply)):
+        lists = ranked_lists(network, i, texts[1 - i])
+        width = max((max(ties, default=0) for ties in lists), default=0)
+        if width * len(lists) > MAX_CELLS:
+            raise InputError(
+                f"ranked lists may have at most {MAX_CELLS:,} cells; save the pairs instead"
+            )
+        barred = [text for text in texts[1 - i] if TIE in text]
+        if barred and any(len(tie) > 1 for ties in lists for tie in ties.values()):
+            raise InputError(
+                f"ranked lists cannot hold both ties and the name {barred[0]!r}, which has a {TIE!r}"
+            )
+        columns: dict[str, list[Any]] = {
+            SIDES[i]: texts[i],
+            "quota": amounts(quotas, network.scale),
+        }
+        if keys := key_cells(names[i], texts[i]):
+            columns["key"] = keys
+        for rank in range(1, max(width, 1) + 1):
+            columns[f"choice {rank}"] = [f" {TIE} ".join(ties.get(rank, ())) for ties in lists]
+        sheets[f"{SIDES[i]}s"] = [tuple(columns), *zip(*columns.values())]
+    return sheets
+
+
+def _matrix_sheets(network: Market, texts: Labels) -> dict[str, Rows]:
+    names = network.firms, network.workers
+    sheets: dict[str, Rows] = {}
+    for i, arc_ranks in enumerate((network.firm_rank, network.worker_rank)):
+        ranks = np.zeros((len(names[0]), len(names[1])), dtype=np.int32)
+        ranks[network.arc_firm, network.arc_worker] = arc_ranks
+        lonely = network.unreturned[i]
+        ranks[lonely[i], lonely[1 - i]] = lonely.rank
+        rows = (
+            [label, *(rank or "" for rank in row)] for label, row in zip(texts[0], ranks.tolist())
+        )
+        sheets[f"{SIDES[i]} ranks"] = [["firm \\ worker", *texts[1]], *rows]
+    for i, (role, units) in enumerate((("demand", network.demand), ("supply", network.supply))):
+        columns: dict[str, list[Any]] = {SIDES[i]: texts[i], role: amounts(units, network.scale)}
+        if keys := key_cells(names[i], texts[i]):
+            columns["key"] = keys
+        sheets[role] = [tuple(columns), *zip(*columns.values())]
+    return sheets

@@ -1,0 +1,1 @@
+"""Names and numbers as files spell them."""

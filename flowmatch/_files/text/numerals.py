@@ -1,0 +1,130 @@
+"""Numbers as people write them: 7.5, 7,5, 15/2, 7 1/2, 1e3, 1 200."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+from typing import TypeAlias
+
+from ..._model.amounts import MAX_DIGITS, Amount, Place, show, too_many_digits
+from ..._model.errors import FlowmatchError, InputError
+from ..options import flag
+
+Number: TypeAlias = int | Decimal | Fraction
+
+BLANK = frozenset({"", "na", "n/a", "#n/a", "<na>", "null", "none"})
+UNACCEPTABLE = BLANK | {"-", "–", "—", "nan"}
+UNLIMITED = BLANK | {"inf", "infinity", "unlimited", "∞"}
+
+_DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
+_RATIO = re.compile(r"([+-]?)(?:(\d+) +)?(\d+) */ *(\d+)")
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_DATE_OR_TIME = re.compile(r"\d{4}-\d\d-\d\d.*|\d+:\d\d.*|\d+-[A-Za-z]{3}|[A-Za-z]{3}-\d+")
+
+
+class Stored(str):
+    """The text of a cell that held a number and not text, so that its point is a decimal point."""
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():
+        text = re.sub(r"(?<=\d)(?=[¼-¾⅐-⅞])", " ", text)
+        # Only forms that keep their value are folded: a superscript is not a digit.
+        folded = (
+            c if "<super>" in unicodedata.decomposition(c) else unicodedata.normalize("NFKC", c)
+            for c in text
+        )
+        text = "".join(folded).replace("−", "-").replace("⁄", "/")
+    return text.strip().removeprefix("'")
+
+
+def is_number(text: str) -> bool:
+    text = _plain(text)
+    return len(text) <= 3 * MAX_DIGITS and any(
+        form.fullmatch(text) for form in (_DECIMAL, _RATIO, _GROUPED)
+    )
+
+
+def parse(text: str, mark: str = ".") -> Number:
+    """Read a number exactly. `mark` is the decimal mark, where the text could have either."""
+    if len(text) <= MAX_DIGITS and text.isdecimal():
+        return int(text)
+    text = _plain(text)
+    if len(text) > 3 * MAX_DIGITS:
+        raise too_many_digits()
+    either = _TWO_READINGS.fullmatch(text)
+    if not (either and either[1] == mark) and (grouped := _GROUPED.fullmatch(text)):
+        text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
+    if decimal := _DECIMAL.fullmatch(text):
+        if (
+            len(decimal[2] or "") > 9
+            or abs((value := Decimal(text.replace(",", "."))).adjusted()) >= MAX_DIGITS
+        ):
+            raise too_many_digits()
+        return value
+    if (ratio := _RATIO.fullmatch(text)) and int(ratio[4]):
+        size = int(ratio[2] or 0) + Fraction(int(ratio[3]), int(ratio[4]))
+        return -size if ratio[1] == "-" else size
+    hint = ""
+    if _DATE_OR_TIME.fullmatch(text):
+        hint = "; it looks like a date or time, so write it as a decimal, such as 7.5"
+    raise InputError(f"{text!r:.60} is not a number{hint}" if text else "a number is missing")
+
+
+def parse_all(
+    texts: Sequence[str], place: Place, blank: Collection[str], usual: str, told: str | None
+) -> list[Number | None]:
+    """Read numbers that stand together, and so share a decimal mark; None where `blank`."""
+    mark = told or _decimal_mark(texts, place, usual)
+    numbers: list[Number | None] = []
+    try:
+        for text in texts:
+            own_mark = "." if isinstance(text, Stored) else mark
+            numbers.append(None if text.strip().casefold() in blank else parse(text, own_mark))
+    except FlowmatchError as error:
+        raise type(error)(f"{place(len(numbers))}: {error}") from None
+    return numbers
+
+
+def _decimal_mark(texts: Sequence[str], place: Place, usual: str) -> str:
+    """Is 1,234 about one or about a thousand? The other numbers tell, or else the file's kind."""
+    typed = {at: text for at, text in enumerate(texts) if not isinstance(text, Stored)}
+    unclear = {at: m[1] for at, t in typed.items() if (m := _TWO_READINGS.fullmatch(t.strip()))}
+    if not unclear:
+        return usual
+    clear = [t for at, t in typed.items() if at not in unclear and is_number(t)]
+    marks = (re.findall("[.,]", text) for text in clear)
+    seen = {found[-1] for found in marks if found and found.count(found[-1]) == 1}
+    if len(seen) == 1:
+        return str(seen.pop())
+    for at, mark in unclear.items():
+        if mark != usual or seen:
+            raise InputError(
+                f"{place(at)}: in {texts[at].strip()!r}, the {mark!r} could mark decimals or "
+                f"thousands; give {flag('decimal', '. or ,')}"
+            )
+    return usual
+
+
+def ends_with_sum(texts: Sequence[str]) -> bool:
+    """Whether the last number is the sum of two or more before it, up to a spreadsheet's rounding."""
+    for mark in ".,":
+        with suppress(FlowmatchError, OverflowError):
+            values = [float(parse(text, mark)) for text in texts if is_number(text)]
+            if len(values) > 2 and math.isclose(sum(values[:-1]), values[-1], rel_tol=1e-6):
+                return True
+    return False
+
+
+def portable(value: Amount) -> int | float | str:
+    """An amount as a number if any reader of doubles gets it back exactly, and otherwise as text."""
+    text = show(value)
+    if "/" in text or len(text.lstrip("-0.").replace(".", "")) > 15:
+        return text
+    return value if isinstance(value, int) else float(text)

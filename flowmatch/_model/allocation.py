@@ -1,0 +1,89 @@
+"""What a plan is, for the algorithms. `market` describes the conventions."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from .amounts import Amount, amount, amounts, times
+from .arrays import Array, collector_paused, totals
+from .errors import InputError
+from .market import Market
+from .names import Pair
+
+
+class Allocation:
+    """The `arcs` of a market that have hours, in any order, and their `units`.
+
+    The `scale` is a multiple of the market's. Nothing here checks a limit.
+    """
+
+    unknown: tuple[str, ...] = ()
+    """What cannot be told, where the market is only an outline that `contract` made up."""
+
+    def __init__(self, market: Market, arcs: Array, units: Array, scale: int = 0) -> None:
+        self.market, self.arcs, self.units = market, arcs, units
+        self.scale = scale or market.scale
+
+    @classmethod
+    def of_every_arc(cls, market: Market, units: Array, scale: int = 0) -> Allocation:
+        arcs = np.flatnonzero(units)
+        return cls(market, arcs, units[arcs], scale)
+
+    @cached_property
+    def hours(self) -> dict[Pair, Amount]:
+        """The entries by name, in the order of the arcs."""
+        order = np.argsort(self.arcs)
+        with collector_paused():
+            pairs = self.market.pairs(self.arcs[order])
+            return dict(zip(pairs, amounts(self.units[order], self.scale)))
+
+    @property
+    def total_hours(self) -> Amount:
+        return amount(self.units.sum(), self.scale)
+
+    @property
+    def cost(self) -> Amount:
+        self.require_known("cost")
+        return self.weighted(self.market.cost[self.arcs], self.market.cost_scale)
+
+    @property
+    def is_saturating(self) -> bool:
+        self.require_known("is_saturating")
+        return not any(spare.any() for spare in self.spare)
+
+    def require_known(self, what: str) -> None:
+        if what in self.unknown:
+            raise InputError(
+                f"the matching of sub-agents does not tell this plan's {what}; "
+                "give the network too, as in contract(Z, G)"
+            )
+
+    def weighted(self, weights: Array, scale: int = 1) -> Amount:
+        """The exact sum of hours times weights, which are given in the order of `arcs`."""
+        total = sum(h * w for h, w in zip(self.units.tolist(), weights.tolist()))
+        return amount(total, self.scale * scale)
+
+    def every_arc(self) -> Array:
+        units = np.zeros(len(self.market.arc_firm), dtype=self.units.dtype)
+        units[self.arcs] = self.units
+        return units
+
+    def rescaled(self, units: Array) -> Array:
+        """Amounts of the network, on the scale of this plan."""
+        factor = self.scale // self.market.scale
+        return units if factor == 1 else times(units, factor)
+
+    @cached_property
+    def used(self) -> tuple[Array, Array]:
+        network, arcs = self.market, self.arcs
+        return (
+            totals(network.arc_firm[arcs], self.units, len(network.firms)),
+            totals(network.arc_worker[arcs], self.units, len(network.workers)),
+        )
+
+    @cached_property
+    def spare(self) -> tuple[Array, Array]:
+        network, (by_firm, by_worker) = self.market, self.used
+        return self.rescaled(network.demand) - by_firm, self.rescaled(network.supply) - by_worker

@@ -1,0 +1,1 @@
+"""The ways of building a `Market`: from lists, from matrices and from a graph."""

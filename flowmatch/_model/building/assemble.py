@@ -1,0 +1,146 @@
+"""The one place where checked parts become a `Market`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..amounts import INT64_ROOM, Place, Scaled, amount, common_scale, scaled, show, times
+from ..arrays import Array, first, joined, order_by, sort_keys
+from ..errors import InputError, counted, notify
+from ..market import NO_CHOICES, Choices, Market
+from ..names import SIDES, Name
+
+MAX_RANK = 2**31 - 2
+ABSENT = Scaled(np.zeros((), dtype=np.int64), 1, np.zeros((), dtype=bool))
+ONE = Scaled(np.ones((), dtype=np.int64))
+
+
+class Arcs(NamedTuple):
+    firm: Array
+    worker: Array
+    firm_rank: Array
+    worker_rank: Array
+
+
+class Hours(NamedTuple):
+    """The amounts of a network: two by agent and two by arc."""
+
+    demand: Scaled = ONE
+    supply: Scaled = ONE
+    capacity: Scaled = ABSENT
+    cost: Scaled = ABSENT
+
+
+def arcs_of(network: Market) -> Arcs:
+    return Arcs(network.arc_firm, network.arc_worker, network.firm_rank, network.worker_rank)
+
+
+def hours_of(network: Market) -> Hours:
+    return Hours(
+        Scaled(network.demand, network.scale),
+        Scaled(network.supply, network.scale),
+        Scaled(np.maximum(network.capacity, 0), network.scale, network.capacity >= 0),
+        Scaled(network.cost, network.cost_scale, network.has_cost),
+    )
+
+
+def checked_ranks(values: Sequence[Any] | Array, place: Place, least: int = 1) -> Array:
+    units, scale, _ = scaled(values, place, signed=True)
+    wrong = (units < least * scale) | (units > MAX_RANK * scale)
+    if (
+        at := first(wrong if scale == 1 else wrong | (units.astype(object) % scale != 0))
+    ) is not None:
+        raise InputError(
+            f"{place(at)}: a rank is a whole number from 1 (best) to {MAX_RANK}, "
+            f"not {show(amount(units[at], scale))}"
+        )
+    return units.astype(np.int32)
+
+
+def assemble(
+    firms: Sequence[Name],
+    workers: Sequence[Name],
+    arcs: Arcs,
+    hours: Hours,
+    unreturned: tuple[Choices, Choices] = (NO_CHOICES, NO_CHOICES),
+    *,
+    ordered: bool = False,
+    strict: bool = False,
+) -> Market:
+    """Pack arcs given in any order.
+
+    A caller that knows the arcs to be `ordered` by firm, rank and worker, or to be `strict`, saves
+    the work of finding out.
+    """
+    if not ordered and (order := _preference_order(arcs)) is not None:
+        arcs = Arcs(*(column[order] for column in arcs))
+        hours = hours._replace(capacity=hours.capacity.take(order), cost=hours.cost.take(order))
+    firm, worker, firm_rank, worker_rank = (np.ascontiguousarray(a, dtype=np.int32) for a in arcs)
+    demand, supply, capacity, scale = _on_one_scale(hours, len(firms), len(workers))
+    cost = hours.cost
+    network = Market(
+        tuple(firms),
+        tuple(workers),
+        np.searchsorted(firm, np.arange(len(firms) + 1, dtype=np.int32)).astype(np.int64),
+        firm,
+        worker,
+        firm_rank,
+        worker_rank,
+        demand,
+        supply,
+        np.broadcast_to(capacity, firm.shape),
+        scale,
+        np.broadcast_to(cost.units, firm.shape),
+        np.broadcast_to(True if cost.given is None else cost.given, firm.shape),
+        cost.scale,
+        unreturned,
+    )
+    if strict:
+        vars(network)["has_ties"] = False, False
+    return network
+
+
+def _preference_order(arcs: Arcs) -> Array | None:
+    keys = joined(arcs.firm, arcs.firm_rank)
+    if (keys[1:] > keys[:-1]).all():
+        return None
+    keys, order = sort_keys(keys)
+    tied = keys[1:] == keys[:-1]
+    if tied.any():
+        group = np.concatenate(([0], np.cumsum(~tied)))
+        order = order[order_by(group, arcs.worker[order])]
+    return order
+
+
+def _on_one_scale(hours: Hours, firms: int, workers: int) -> tuple[Array, Array, Array, int]:
+    """Quotas and capacities in int64 if no sum of quotas can overflow it, else as objects."""
+    scale = common_scale(*(part.scale for part in hours[:3]))
+    demand, supply, capacity = (times(part.units, scale // part.scale) for part in hours[:3])
+    demand, supply = np.broadcast_to(demand, firms), np.broadcast_to(supply, workers)
+    largest = max(sum(demand.tolist()), sum(supply.tolist()), int(capacity.max(initial=0)))
+    kind = np.int64 if largest < INT64_ROOM else object
+    capacity = capacity.astype(kind, copy=False)
+    if hours.capacity.given is not None:
+        capacity = np.where(hours.capacity.given, capacity, np.array(-1, dtype=kind))
+    return demand.astype(kind), supply.astype(kind), capacity, scale
+
+
+def notify_unreturned(network: Market) -> Market:
+    """Count the choices that made no arc, in one notice."""
+    by_firms, by_workers = network.unreturned
+    if count := len(by_firms.agent) + len(by_workers.agent):
+        side = 0 if len(by_firms.agent) else 1
+        choices, names = network.unreturned[side], (network.firms, network.workers)
+        agent, other = names[side][choices.agent[0]], names[1 - side][choices.other[0]]
+        message = (
+            f"{counted(count, 'choice')} {'was' if count == 1 else 'were'} not returned, and made no "
+            f"pair (for example, {SIDES[side]} {agent!r} lists {other!r}, but is not on its list)"
+        )
+        if not len(network.arc_firm) and count == len(choices.agent):
+            message += f"; no {SIDES[1 - side]} lists anyone, so "
+            message += "if they take anyone, give '*' as their list or rank"
+        notify(message)
+    return network

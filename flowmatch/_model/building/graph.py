@@ -1,0 +1,138 @@
+"""Between `networkx.DiGraph` and `Market`."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from itertools import chain, islice, repeat
+from typing import Any, cast
+
+import networkx as nx
+import numpy as np
+
+from ..amounts import amounts, scaled
+from ..arrays import Array, collector_paused, first
+from ..errors import InputError
+from ..market import Market
+from ..names import SIDES, Graph, index_of, name_of, nearest
+from .assemble import ABSENT, Arcs, Hours, assemble, checked_ranks, hours_of
+from .identity import declared_nodes, read_unreturned, record_identity
+
+NODE_ATTRIBUTES = ("bipartite", "quota")
+ARC_ATTRIBUTES = ("firm_rank", "worker_rank", "capacity", "weight")
+
+
+def pack_graph(G: Graph) -> Market:
+    if not isinstance(G, nx.DiGraph) or G.is_multigraph():
+        raise InputError(
+            f"a network is a networkx.DiGraph or a PackedNetwork, not {type(G).__name__}"
+        )
+    nodes, own = sides_of(G), dict(G.nodes(data=True))
+    quotas = [[own[node]["quota"] for node in side] for side in nodes]
+    adjacency = dict(G.adjacency())
+    for node in nodes[1]:
+        for head in adjacency[node]:
+            raise InputError(f"arc {(node, head)!r} leaves a worker; arcs go from firm to worker")
+    rows = [adjacency[node] for node in nodes[0]]
+    firm = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
+    heads = list(chain.from_iterable(rows))
+    data = list(chain.from_iterable(row.values() for row in rows))
+    position = dict(zip(nodes[1], range(len(nodes[1]))))
+    worker = np.fromiter(map(position.get, heads, repeat(-1)), np.int32, len(heads))
+
+    def arc(at: int) -> str:
+        return f"arc {(nodes[0][firm[at]], heads[at])!r}"
+
+    def column(key: str) -> list[Any]:
+        return [attributes.get(key) for attributes in data]
+
+    def ranks(key: str) -> Array:
+        values = column(key)
+        if None in values:
+            at = values.index(None)
+            raise missing_attribute(arc(at), key, data[at], ARC_ATTRIBUTES)
+        return checked_ranks(values, lambda at: f"{key} of {arc(at)}")
+
+    def optional(key: str) -> Any:
+        values = column(key)
+        if values.count(None) == len(values):
+            return ABSENT
+        return scaled(
+            values, lambda at: f"{key} of {arc(at)}", optional=True, signed=key == "weight"
+        )
+
+    if (at := first(worker < 0)) is not None:
+        raise InputError(f"{arc(at)} joins two firms; arcs go from firm to worker")
+    arcs = Arcs(firm, worker, ranks("firm_rank"), ranks("worker_rank"))
+    hours = Hours(
+        scaled(quotas[0], lambda at: f"quota of {nodes[0][at]!r}"),
+        scaled(quotas[1], lambda at: f"quota of {nodes[1][at]!r}"),
+        optional("capacity"),
+        optional("weight"),
+    )
+    firms, workers = (list(index_of(map(name_of, nodes[i]), SIDES[i])) for i in (0, 1))
+    unreturned = read_unreturned(G, nodes, arcs)
+    return assemble(firms, workers, arcs, hours, unreturned)
+
+
+def missing_attribute(place: str, key: str, attributes: Any, known: Sequence[str]) -> InputError:
+    strange = [other for other in attributes if other not in known and nearest(other, [key])]
+    hint = f" (it has {strange[0]!r})" if strange else ""
+    return InputError(f"{place} has no {key!r} attribute{hint}")
+
+
+def sides_of(G: Graph) -> tuple[list[Hashable], list[Hashable]]:
+    """The firms' nodes and the workers', each in the order declared."""
+    nodes: tuple[list[Hashable], list[Hashable]] = [], []
+    for node, attributes in declared_nodes(G).items():
+        for key in NODE_ATTRIBUTES:
+            if key not in attributes:
+                raise missing_attribute(f"node {node!r}", key, attributes, NODE_ATTRIBUTES)
+        side = attributes["bipartite"]
+        if side not in (0, 1):
+            raise InputError(
+                f"node {node!r}: 'bipartite' is 0 for a firm and 1 for a worker, not {side!r}"
+            )
+        nodes[int(side)].append(node)
+    return nodes
+
+
+def unpack(network: Market) -> Graph:
+    G: Any = nx.DiGraph()  # its stubs leave out the adjacency dicts
+    firms, workers = network.nodes
+    with collector_paused():
+        for side, quotas in enumerate((network.demand, network.supply)):
+            hours = amounts(quotas, network.scale)
+            G.add_nodes_from(
+                (node, {"bipartite": side, "quota": quota})
+                for node, quota in zip(network.nodes[side], hours)
+            )
+        # Filling both adjacency dicts a node at a time is several times quicker than add_edges_from.
+        data, by_worker = _arc_attributes(network), network.worker_arcs
+        _fill(G._succ, firms, workers, network.firm_start, network.arc_worker, data)
+        data = list(map(data.__getitem__, by_worker.tolist()))
+        _fill(G._pred, workers, firms, network.worker_start, network.arc_firm[by_worker], data)
+    record_identity(G, network.nodes, network)
+    return cast("Graph", G)
+
+
+def _fill(
+    adjacency: Any,
+    nodes: Sequence[Hashable],
+    others: Sequence[Hashable],
+    offsets: Array,
+    ends: Array,
+    data: list[Any],
+) -> None:
+    entries = zip(map(others.__getitem__, ends.tolist()), data)
+    for node, degree in zip(nodes, np.diff(offsets).tolist()):
+        adjacency[node].update(islice(entries, degree))
+
+
+def _arc_attributes(network: Market) -> list[dict[str, Any]]:
+    ranks = zip(network.firm_rank.tolist(), network.worker_rank.tolist())
+    data: list[dict[str, Any]] = [{"firm_rank": f, "worker_rank": w} for f, w in ranks]
+    hours = hours_of(network)
+    for key, column in (("capacity", hours.capacity), ("weight", hours.cost)):
+        for arc, value in column.entries():
+            data[arc][key] = value
+    return data

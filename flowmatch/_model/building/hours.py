@@ -1,0 +1,105 @@
+"""The `demand`, `supply`, `capacity` and `cost` arguments: one number, a mapping or an array."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..amounts import Scaled, scaled, single
+from ..arrays import Array, first_repeat, joined, look_up, sort_keys
+from ..errors import InputError, notify, some
+from ..names import Name, find, unknown
+from .assemble import Arcs, Hours
+
+Index = Mapping[Name, int]
+
+
+def read_hours(firms: Index, workers: Index, arcs: Arcs, arguments: Sequence[Any]) -> Hours:
+    demand, supply, capacity, cost = (
+        value[()] if isinstance(value, np.ndarray) else value for value in arguments
+    )  # an array of no dimensions is one number
+    return Hours(
+        _quotas(demand, "demand", "firm", firms, workers),
+        _quotas(supply, "supply", "worker", workers, firms),
+        _by_pair(capacity, "capacity", firms, workers, arcs),
+        _by_pair(cost, "cost", firms, workers, arcs),
+    )
+
+
+def _quotas(value: Any, what: str, side: str, index: Index, others: Index) -> Scaled:
+    names = list(index)
+    if hasattr(value, "items"):
+        given = value if isinstance(value, dict) else dict(value.items())
+        if given.keys() != index.keys():
+            for name in given:
+                if name not in index:
+                    raise unknown(what, name, side, index, others)
+            notify(f"{what} is taken as 1 for {some([repr(n) for n in names if n not in given])}")
+        value = [given.get(name, 1) for name in names]
+    elif not isinstance(value, list | tuple | range | np.ndarray):
+        return single(value, what)
+    elif (shape := value.shape if isinstance(value, np.ndarray) else (len(value),)) != (
+        len(names),
+    ):
+        raise InputError(f"{what} needs one number for each of {len(names)} {side}s, not {shape}")
+    return scaled(value, lambda i: f"{what} of {side} {names[i]!r}")
+
+
+def pair_items(mapping: Any, what: str) -> Iterator[tuple[Any, Any, Any]]:
+    """The entries of ``{(firm, worker): n}`` or of ``{firm: {worker: n}}``."""
+    for key, value in mapping.items():
+        if isinstance(value, Mapping):
+            for worker, number in value.items():
+                yield key, worker, number
+        elif isinstance(key, tuple) and len(key) == 2:
+            yield key[0], key[1], value
+        else:
+            raise InputError(
+                f"{what}: write {{(firm, worker): n}} or {{firm: {{worker: n}}}}, "
+                f"not {{{key!r}: {value!r}}}"
+            )
+
+
+def pair_columns(
+    entries: Iterator[tuple[Any, Any, Any]], firms: Index, workers: Index, what: str
+) -> tuple[Array, Array, list[Any]]:
+    """The positions of the firms and the workers, and the values, with no pair given twice."""
+    rows, columns, values = [], [], []
+    for firm, worker, value in entries:
+        rows.append(find(firms, firm, "firm", what))
+        columns.append(find(workers, worker, "worker", what))
+        values.append(value)
+    row, column = np.array(rows, dtype=np.int64), np.array(columns, dtype=np.int64)
+    if repeat := first_repeat(joined(row, column, len(workers))):
+        pair = list(firms)[rows[repeat[0]]], list(workers)[columns[repeat[0]]]
+        raise InputError(f"{what}: the pair {pair!r} is given twice")
+    return row, column, values
+
+
+def as_matrix(value: Any, what: str, shape: tuple[int, int]) -> Array:
+    matrix = value if isinstance(value, np.ndarray) else np.array(value, dtype=object)
+    if matrix.shape != shape and (matrix.size or 0 not in shape):
+        raise InputError(
+            f"{what} needs a row for each firm and a column for each worker, "
+            f"so the shape {shape}, not {matrix.shape}"
+        )
+    return matrix.reshape(shape)
+
+
+def _by_pair(value: Any, what: str, firms: Index, workers: Index, arcs: Arcs) -> Scaled:
+    def place(row: Array, column: Array, at: int) -> str:
+        return f"{what} of ({list(firms)[row[at]]!r}, {list(workers)[column[at]]!r})"
+
+    kind = {"optional": True, "signed": what == "cost"}
+    if isinstance(value, Mapping):
+        row, column, values = pair_columns(pair_items(value, what), firms, workers, what)
+        entries = scaled([*values, None], lambda at: place(row, column, at), **kind)
+        # An arc with no entry looks up -1, which is the None at the end.
+        wanted = joined(arcs.firm, arcs.worker, len(workers))
+        return entries.take(look_up(*sort_keys(joined(row, column, len(workers))), wanted))
+    if isinstance(value, list | tuple) or np.ndim(value):
+        cells = as_matrix(value, what, (len(firms), len(workers)))[arcs.firm, arcs.worker]
+        return scaled(cells, lambda at: place(arcs.firm, arcs.worker, at), **kind)
+    return single(value, what, **kind)

@@ -1,0 +1,1 @@
+"""The public classes, and the doors between them and `Market` and `Allocation`."""

@@ -1,0 +1,172 @@
+"""What a network is, for the algorithms.
+
+`Market` and `Allocation` are the package's internal interface. An algorithm may read whatever they
+have under a plain name, and changes nothing. A public function opens its arguments with `as_market`
+and `as_allocation`, and wraps its results with `as_plan` and `same_kind`.
+
+Agents and arcs are positions in arrays. A `side` is 0 for the firms and 1 for the workers, and
+indexes every attribute that is a pair. A *unit* is ``1 / scale`` of an hour.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .arrays import Array, frozen, has_repeats, joined, look_up, order_by, sort_keys, starts
+from .names import Agent, Name, Pair, unused
+
+
+class Choices(NamedTuple):
+    """Entries of one side's lists: `agent` puts `other` at `rank`."""
+
+    agent: Array
+    other: Array
+    rank: Array
+
+    def take(self, index: Array) -> Choices:
+        return Choices(self.agent[index], self.other[index], self.rank[index])
+
+
+NO_CHOICES = Choices(*[frozen(np.zeros(0, dtype=np.int32))] * 3)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Market:
+    """A checked network as read-only arrays. `assemble` makes one.
+
+    The arcs are in order of firm, its rank, and worker. `PackedNetwork` describes the fields that it
+    shows. Amounts are int64 where no sum of them can overflow, and otherwise Python integers.
+    """
+
+    firms: tuple[Name, ...]
+    workers: tuple[Name, ...]
+    firm_start: Array
+    arc_firm: Array
+    arc_worker: Array
+    firm_rank: Array
+    worker_rank: Array
+    demand: Array
+    supply: Array
+    capacity: Array
+    scale: int
+    cost: Array  # each arc's weight times `cost_scale`, and 0 unless it `has_cost`
+    has_cost: Array
+    cost_scale: int
+    unreturned: tuple[Choices, Choices]  # each side's choices that made no arc
+
+    @property
+    def names(self) -> tuple[tuple[Name, ...], tuple[Name, ...]]:
+        return self.firms, self.workers
+
+    @property
+    def ends(self) -> tuple[Array, Array]:
+        return self.arc_firm, self.arc_worker
+
+    @property
+    def ranks(self) -> tuple[Array, Array]:
+        return self.firm_rank, self.worker_rank
+
+    @property
+    def quotas(self) -> tuple[Array, Array]:
+        return self.demand, self.supply
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if isinstance(value, np.ndarray):
+                frozen(value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Market, tuple(getattr(self, field.name) for field in fields(self))
+
+    @cached_property
+    def worker_start(self) -> Array:
+        return frozen(starts(np.bincount(self.arc_worker, minlength=len(self.workers))))
+
+    @cached_property
+    def worker_arcs(self) -> Array:
+        return frozen(order_by(self.arc_worker, self.worker_rank).astype(np.int32))
+
+    @cached_property
+    def has_ties(self) -> tuple[bool, bool]:
+        """Whether some firm, and whether some worker, is indifferent between two partners."""
+        tied = self.firm_rank[1:] == self.firm_rank[:-1]
+        by_firms = bool((tied & (self.arc_firm[1:] == self.arc_firm[:-1])).any())
+        return by_firms, has_repeats(joined(self.arc_worker, self.worker_rank))
+
+    @property
+    def is_strict(self) -> bool:
+        return not any(self.has_ties)
+
+    @cached_property
+    def transposed(self) -> Market:
+        """The sides exchanged. Its arc i is arc ``worker_arcs[i]`` of this network."""
+        order = self.worker_arcs
+        return Market(
+            self.workers,
+            self.firms,
+            self.worker_start,
+            self.arc_worker[order],
+            self.arc_firm[order],
+            self.worker_rank[order],
+            self.firm_rank[order],
+            self.supply,
+            self.demand,
+            _reordered(self.capacity, order),
+            self.scale,
+            _reordered(self.cost, order),
+            _reordered(self.has_cost, order),
+            self.cost_scale,
+            self.unreturned[::-1],
+        )
+
+    @cached_property
+    def firm_index(self) -> dict[Name, int]:
+        return dict(zip(self.firms, range(len(self.firms))))
+
+    @cached_property
+    def worker_index(self) -> dict[Name, int]:
+        return dict(zip(self.workers, range(len(self.workers))))
+
+    @cached_property
+    def nodes(self) -> tuple[Sequence[Hashable], Sequence[Hashable]]:
+        """The graph's nodes for the firms and the workers."""
+        if self.firm_index.keys().isdisjoint(self.workers):
+            return self.firms, self.workers
+        return [Agent("firm", f) for f in self.firms], [Agent("worker", w) for w in self.workers]
+
+    @cached_property
+    def terminals(self) -> tuple[str, str]:
+        taken = self.firm_index.keys() | self.worker_index.keys()
+        return unused("source", taken), unused("sink", taken)
+
+    @cached_property
+    def _by_ends(self) -> tuple[Array, Array]:
+        return sort_keys(joined(self.arc_firm, self.arc_worker, len(self.workers)))
+
+    def find_arcs(self, firms: Any, workers: Any) -> Array:
+        """The arc between each firm and worker, given by position, or -1."""
+        ends = np.asarray(firms, dtype=np.int64), np.asarray(workers, dtype=np.int64)
+        return look_up(*self._by_ends, joined(*ends, len(self.workers)))
+
+    def pairs(self, arcs: Array | slice = slice(None)) -> list[Pair]:
+        firms = map(self.firms.__getitem__, self.arc_firm[arcs].tolist())
+        return list(zip(firms, map(self.workers.__getitem__, self.arc_worker[arcs].tolist())))
+
+    def clipped_capacity(self) -> Array:
+        """The most hours that each pair can have: the least of its capacity and both quotas."""
+        most = np.minimum(self.demand[self.arc_firm], self.supply[self.arc_worker])
+        return np.where(self.capacity < 0, most, np.minimum(most, self.capacity))
+
+
+def is_uniform(values: Array) -> bool:
+    """Whether one stored value stands for every arc."""
+    return values.strides == (0,)
+
+
+def _reordered(values: Array, order: Array) -> Array:
+    return values if is_uniform(values) else values[order]

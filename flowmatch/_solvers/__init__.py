@@ -1,0 +1,1 @@
+"""Layer 2: other libraries' optimisers, each behind an exact interface."""
