@@ -6,6 +6,7 @@ import platform
 from importlib.metadata import version
 
 import command_line
+import files
 import million_pairs
 import rivals
 import scaling
@@ -27,6 +28,7 @@ if __name__ == "__main__":
         "hours": scaling.hours,
         "size": lambda: scaling.size(options.plot),
         "processes": command_line.processes,
+        "files": files.files,
         "lattice": structure.lattice,
         "others": structure.others,
     }

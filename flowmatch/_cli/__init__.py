@@ -20,12 +20,25 @@ from .draw import draw
 from .expand import expand
 from .experiment import experiment
 from .generate import generate
+from .inspect import inspect, template
 from .lattice import lattice
 from .solve import solve
 
 
 @click.group(
-    commands=[solve, check, explain, expand, draw, lattice, convert, generate, experiment],
+    commands=[
+        solve,
+        check,
+        explain,
+        inspect,
+        template,
+        expand,
+        draw,
+        lattice,
+        convert,
+        generate,
+        experiment,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="flowmatch")

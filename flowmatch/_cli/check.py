@@ -11,13 +11,13 @@ from .._model.errors import counted
 from .._model.faces.plan import read_plan_argument
 from .._stability import explain as why
 from .._stability.blocking import BlockingCycle, blocking_arcs, blocking_cycles
-from .inputs import Inputs, takes_problem
-from .report import emit, hours_left, verdict
+from .inputs import Command, Inputs, takes_problem
+from .text import emit, hours_left, verdict
 
 _SHOWN = 50
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option(
     "--all", "every", is_flag=True, help=f"List every fault, and not just the first {_SHOWN}."
 )
@@ -43,7 +43,7 @@ def _describe(cycle: BlockingCycle) -> str:
     return f"{firm} and {worker} block: push {counted(show(cycle.delta), 'hour')} round {route}"
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option("--firm", metavar="NAME", help="The firm to ask about.")
 @click.option("--worker", metavar="NAME", help="The worker to ask about; give both for a pair.")
 @takes_problem("[PLAN]")

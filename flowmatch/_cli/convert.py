@@ -7,8 +7,8 @@ import click
 from .._files.documents.json_format import write_json
 from .._files.write import LAYOUTS, write
 from .._model.market import Market
-from .inputs import Inputs, takes_problem
-from .report import emit
+from .inputs import Command, Inputs, takes_problem
+from .text import emit
 
 to_option = click.option(
     "--to", type=click.Choice(LAYOUTS), help="The layout, if not the one that the ending implies."
@@ -24,7 +24,7 @@ def save_problem(network: Market, output: str | None, layout: str | None) -> Non
         raise click.UsageError(f"--to {layout} needs a file to write")
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option("-o", "--output", metavar="FILE", help="Another way to give OUTPUT.")
 @to_option
 @takes_problem("[OUTPUT]")

@@ -13,7 +13,7 @@ from .._drawing.figures import expansion, hasse, matrices, network, rounds
 from .._drawing.layout.ordering import ORDERS
 from .._drawing.render.output import SUFFIXES, save_figure
 from .._files.disk import suffix_of
-from .inputs import Inputs, given, limit_option, takes_problem
+from .inputs import Command, Inputs, given, limit_option, takes_problem
 
 _FIGURES: dict[str, Callable[..., Any]] = {
     "network": network.draw,
@@ -29,7 +29,7 @@ _FIGURES: dict[str, Callable[..., Any]] = {
 }
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option("--figure", type=click.Choice(list(_FIGURES)), help="The network by default.")
 @click.option(
     "-o",

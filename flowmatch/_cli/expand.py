@@ -16,13 +16,13 @@ from .._files.write import write
 from .._model.allocation import Allocation
 from .._model.faces.plan import capacity_matrix
 from .._model.market import Market
-from .inputs import Inputs, limit_option, takes_problem
-from .report import emit, table
+from .inputs import Command, Inputs, limit_option, takes_problem
+from .text import emit, table
 
 _WIDEST = 24
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option("--rounds", is_flag=True, help="Print the proposal rounds too.")
 @click.option(
     "--proposing",

@@ -16,7 +16,7 @@ from .._files.disk import suffix_of
 from .._model.errors import require_option
 from .generate import market_options
 from .inputs import given
-from .report import emit
+from .text import emit
 from .workers import executor_for
 
 _USUAL = "placed_share,firm_rank,worker_rank,rotations"

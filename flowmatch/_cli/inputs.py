@@ -9,15 +9,16 @@ from typing import Any
 
 import click
 
+from .._files.account import Account
 from .._files.disk import inputs_kept
-from .._files.options import CHOICES, Options
+from .._files.options import CHOICES, MAX_PAIRS, PARTS, PREFERENCES, Options
 from .._files.plans import read_hours
-from .._files.read import AMOUNTS, PARTS, read
+from .._files.read import read_market
 from .._files.text.labels import clean, names_by_label
 from .._model.allocation import Allocation
 from .._model.amounts import Amount
+from .._model.arrays import collector_paused
 from .._model.building.ties import untied
-from .._model.faces.packed import PackedNetwork, as_market
 from .._model.faces.plan import as_allocation
 from .._model.market import Market
 from .._model.names import Name, Pair, unknown
@@ -34,6 +35,21 @@ _HELP = {
     "supply": "The workers' quotas, likewise.",
     "capacity": "Rows of firm, worker, capacity; or one number.",
     "cost": "Rows of firm, worker, cost; or one number.",
+    "common_firm_list": "One list for all the firms, such as a merit order: a name a row.",
+    "common_worker_list": "One list for all the workers.",
+    "groups": "Rows of: group, quota[, 1st choice, ...]. The firms' table has a group column.",
+    "firm_minimum": "The firms' least hours: rows of a name and a number, or one number.",
+    "worker_minimum": "The workers' least hours, likewise.",
+    "sides": "Your words for a firm and a worker, such as course,assistant.",
+    "columns": "Give a column its role, by heading or letter: quota=Hours, or supply.quota=C for one "
+    "input. Repeat it for choices in order. The roles include name, quota, choice, minimum, group and "
+    "ignore; and for pairs firm, worker, firm_rank, worker_rank, capacity, demand, supply and cost.",
+    "header": "The header's row, or 0 for none; worker-lists=3 for one input.",
+    "missing": "Whom someone takes who is listed, but sent no list.",
+    "similar_names": "What names are that differ only in case, accents or spacing.",
+    "repeats": "Which of an agent's rows counts, where no timestamp tells.",
+    "totals": "What to do with a row or column that sums the others.",
+    "max_pairs": f"Raise the limit of {MAX_PAIRS:,} on the pairs that * or a common list stands for.",
     "indifferent": "A side that takes anyone.",
     "rows": "Who the matrices' rows are; 'own' is the side whose scores each holds.",
     "quota_column": "Which lists have a quota after the name, if they have no header.",
@@ -57,11 +73,12 @@ class Inputs:
 
     @cached_property
     def network(self) -> Market:
-        network = as_market(read(self.problem, create_using=PackedNetwork, **self.reading))
+        with collector_paused():
+            network = read_market(self.problem, self.reading, Account())
         return untied(network, self.lottery) if self.untie or self.lottery is not None else network
 
     def hours(self) -> dict[Pair, Amount]:
-        settings = {name: self.reading[name] for name in ("encoding", "delimiter", "decimal")}
+        settings = {name: self.reading.get(name) for name in ("encoding", "delimiter", "decimal")}
         return read_hours(self.files[0], self.network, Options(**settings))
 
     def plan(self) -> Allocation:
@@ -89,10 +106,10 @@ def takes_problem(then: str = "") -> Callable[[Callable[..., Any]], Callable[...
         def with_inputs(
             files: tuple[str, ...], untie: bool, lottery: int | None, **options: Any
         ) -> Any:
-            reading = {name: options.pop(name) for name in _HELP}
-            if reading["delimiter"] in ("tab", "\\t"):
+            reading = given(**{name: options.pop(name) for name in _HELP})
+            if reading.get("delimiter") in ("tab", "\\t"):
                 reading["delimiter"] = "\t"
-            in_parts = any(reading[name] for name in PARTS if name not in AMOUNTS)
+            in_parts = bool(reading.keys() & PREFERENCES)
             problem, rest = (None, files) if in_parts or not files else (files[0], files[1:])
             if not (in_parts or files) or not then[:1].isalpha() <= len(rest) <= bool(then):
                 raise click.UsageError(
@@ -105,10 +122,18 @@ def takes_problem(then: str = "") -> Callable[[Callable[..., Any]], Callable[...
             click.argument("files", nargs=-1, metavar=usage),
             *map(_option, _HELP),
             click.option(
-                "--break-ties", "untie", is_flag=True, help="Ties go to the agent declared first."
+                "--break-ties",
+                "untie",
+                cls=InputOption,
+                is_flag=True,
+                help="Ties go to the agent declared first.",
             ),
             click.option(
-                "--lottery", type=click.IntRange(0), metavar="SEED", help="Break ties by lottery."
+                "--lottery",
+                cls=InputOption,
+                type=click.IntRange(0),
+                metavar="SEED",
+                help="Break ties by lottery.",
             ),
         ]
         result: Callable[..., Any] = with_inputs
@@ -119,11 +144,51 @@ def takes_problem(then: str = "") -> Callable[[Callable[..., Any]], Callable[...
     return decorate
 
 
+class InputOption(click.Option):
+    """An option about the problem, which `Command` lists apart."""
+
+
+class Command(click.Command):
+    def format_options(self, context: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, about_input in (("Options", False), ("Input options", True)):
+            options = (
+                p for p in self.get_params(context) if isinstance(p, InputOption) == about_input
+            )
+            if rows := [row for option in options if (row := option.get_help_record(context))]:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
+
+
+def _columns(
+    _context: object, _option: object, texts: tuple[str, ...]
+) -> dict[str, list[str]] | None:
+    found: dict[str, list[str]] = {}
+    for role, equals, title in (text.partition("=") for text in texts):
+        if not equals:
+            raise click.BadParameter(f"expected ROLE=HEADING, not {role!r}")
+        found.setdefault(role, []).append(title)
+    return found or None
+
+
+def _headers(_context: object, _option: object, texts: tuple[str, ...]) -> dict[str, int] | None:
+    try:
+        return {part: int(row) for part, _, row in (text.rpartition("=") for text in texts)} or None
+    except ValueError:
+        raise click.BadParameter("expected a row's number, or INPUT=NUMBER") from None
+
+
 def _option(name: str) -> Any:
-    kind: dict[str, Any] = {"metavar": "FILE" if name in PARTS else "TEXT"}
+    special: dict[str, dict[str, Any]] = {
+        "columns": {"metavar": "ROLE=HEADING", "multiple": True, "callback": _columns},
+        "header": {"metavar": "ROW", "multiple": True, "callback": _headers},
+        "max_pairs": {"metavar": "N", "type": click.IntRange(0)},
+        "sides": {"metavar": "WORD,WORD"},
+    }
+    kind = special.get(name, {"metavar": "FILE" if name in PARTS else "TEXT"})
     if name in CHOICES:
         kind = {"type": click.Choice(CHOICES[name])}
-    return click.option(f"--{name.replace('_', '-')}", help=_HELP[name], **kind)
+    word = "column" if name == "columns" else name.replace("_", "-")
+    return click.option(f"--{word}", name, cls=InputOption, help=_HELP[name], **kind)
 
 
 def limit_option(what: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:

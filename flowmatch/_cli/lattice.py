@@ -9,9 +9,8 @@ from pathlib import Path
 import click
 
 from .._files.disk import save, suffix_of
-from .._files.documents.json_format import json_amount, json_text
-from .._files.options import FORMAT_VERSION
 from .._files.plans import COLUMNS, PLAN_SUFFIXES, plan_entries, plan_rows
+from .._files.text.json_text import json_amount, json_text
 from .._files.text.labels import Labels, labels_of
 from .._files.write import table_files
 from .._lattice.counting import LIMIT, count_of
@@ -24,14 +23,14 @@ from .._model.allocation import Allocation
 from .._model.amounts import show
 from .._model.errors import InputError, LimitError, counted, some
 from .._model.market import Market
-from .inputs import Inputs, limit_option, takes_problem
-from .report import emit, table
+from .inputs import Command, Inputs, limit_option, takes_problem
+from .text import emit, table
 
 _SAVED = 10_000
 _SHOWN = 50
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option(
     "--list", "listing", is_flag=True, help="Print every stable plan instead of a summary."
 )
@@ -144,7 +143,7 @@ def _save(
         for number, data in P.nodes(data=True)
     ]
     document = {
-        "version": FORMAT_VERSION,
+        "version": 1,
         "rotations": rotations,
         "plans": [plan_entries(plan, texts) for plan in plans],
     }

@@ -13,11 +13,11 @@ from .._lattice.optimal import egalitarian_plan, min_cost_stable_plan
 from .._model.engine import ENGINES
 from .._model.faces.plan import allocation_of
 from .._stability.solve import stable_plan
-from .inputs import Inputs, takes_problem
-from .report import emit, hours_left, plan_table, verdict
+from .inputs import Command, Inputs, takes_problem
+from .text import emit, hours_left, plan_table, verdict
 
 
-@click.command()
+@click.command(cls=Command)
 @click.option(
     "--optimal",
     type=click.Choice(["firms", "workers", "egalitarian", "cost"]),

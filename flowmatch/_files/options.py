@@ -2,20 +2,52 @@
 
 from __future__ import annotations
 
+import shlex
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from .._model.errors import InputError, require_option
+from .._model.errors import InputError, require_count, require_option
+from .._model.market import Market
+from .._model.names import SIDES
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest. It adds groups and minimums, and a problem with neither is written as version 1."""
+VERSION_LINE = "flowmatch format version"
+"""With the number, this ends a table or a text file, where a reader of version 1 stumbles on it."""
+MAX_PAIRS = 5_000_000
 
 CHOICES = {
-    "layout": ("json", "pairs", "graphml", "glasgow", "marriage"),
+    "layout": ("json", "pairs", "graphml", "glasgow", "marriage", "lower-quotas"),
     "rows": ("firms", "workers", "own", "other"),
     "indifferent": ("firms", "workers"),
     "quota_column": ("firms", "workers", "both", "neither"),
     "zero_rank": ("best", "unacceptable"),
     "decimal": (".", ","),
+    "missing": ("anyone", "nobody"),
+    "similar_names": ("same", "different"),
+    "repeats": ("first", "last"),
+    "totals": ("skip", "keep"),
 }
+KINDS = ("scores", "ranks", "lists")
+AMOUNTS = ("demand", "supply", "capacity", "cost")
+RULE_PARTS = ("groups", "firm_minimum", "worker_minimum")
+PREFERENCES = (
+    *(f"{side}_{kind}" for kind in KINDS for side in SIDES),
+    "common_firm_list",
+    "common_worker_list",
+)
+PARTS = (*PREFERENCES, *AMOUNTS, *RULE_PARTS)
+
+AGENT_ROLES = ("name", "quota", "choice", "minimum", "group", "merit", "time", "key", "group_key")
+PAIR_ROLES = (
+    *SIDES,
+    *AMOUNTS,
+    *(f"{side}_{what}" for what in ("rank", "score", "minimum", "order", "key") for side in SIDES),
+    *("group", "group_quota", "group_rank", "group_key", "hours"),
+)
+ROLES = tuple(dict.fromkeys((*AGENT_ROLES, *PAIR_ROLES, "ignore")))
+_ALSO = {"choices": "choice", "ignored": "ignore"}
 
 
 @dataclass(frozen=True)
@@ -30,6 +62,14 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
+    missing: str | None = None
+    similar_names: str | None = None
+    repeats: str | None = None
+    totals: str | None = None
+    columns: Mapping[str, str | Sequence[str]] | None = None
+    header: int | Mapping[str, int] | None = None
+    sides: tuple[str, str] | str | None = None
+    max_pairs: int | None = MAX_PAIRS
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -37,6 +77,36 @@ class Options:
                 require_option(name, value, allowed)
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise InputError(f"the delimiter must be one character, not {self.delimiter!r}")
+        if self.max_pairs is not None:
+            require_count("max_pairs", self.max_pairs)
+        if not isinstance(self.columns or {}, Mapping):
+            raise InputError("columns must map each role to a heading, as in {'quota': 'Hours'}")
+        for part, role, _ in self.told:
+            require_option("a column's role", role, ROLES)
+            require_option("the input before a role", part or "problem", ("problem", *PARTS))
+        for part, row in self._headers.items():
+            require_count("header", row)
+            require_option("the input before a header row", part or "problem", ("problem", *PARTS))
+
+    @cached_property
+    def told(self) -> list[tuple[str, str, str]]:
+        """The input (or ""), the role and the heading of each column that the user has named."""
+        found = []
+        for key, given in (self.columns or {}).items():
+            part, _, role = str(key).replace("-", "_").rpartition(".")
+            titles = given if isinstance(given, list | tuple) else [given]
+            found += [(part, _ALSO.get(role, role), str(title)) for title in titles]
+        return found
+
+    @cached_property
+    def _headers(self) -> dict[str, int]:
+        if isinstance(self.header, Mapping):
+            return {str(part).replace("-", "_"): row for part, row in self.header.items()}
+        return {} if self.header is None else {"": self.header}
+
+    def header_of(self, part: str) -> int | None:
+        """The header's row, counted from 1, or 0 for none."""
+        return self._headers.get(part, self._headers.get(""))
 
     def is_indifferent(self, side: str) -> bool:
         return self.indifferent == f"{side}s"
@@ -47,12 +117,20 @@ def flag(name: str, values: str) -> str:
     return f"--{name.replace('_', '-')} {values} ({name}= in Python)"
 
 
+def column_flag(role: str, title: str = "HEADING") -> str:
+    return f"--column {shlex.quote(f'{role}={title}')} (columns= in Python)"
+
+
+def version_of(market: Market) -> int:
+    return 2 if market.rules else 1
+
+
 def check_version(version: object, source: str) -> None:
-    if str(version) in ("1", "1.0"):
+    if str(version).removesuffix(".0") in ("1", "2"):
         return
     if str(version).split(".")[0].isdecimal() and str(version)[0] != "0":
         raise InputError(
             f"{source}: format version {version} is newer than this flowmatch reads "
             f"({FORMAT_VERSION}); upgrade flowmatch"
         )
-    raise InputError(f"{source}: the version must be {FORMAT_VERSION}, not {version!r:.40}")
+    raise InputError(f"{source}: the version must be 1 or {FORMAT_VERSION}, not {version!r:.40}")

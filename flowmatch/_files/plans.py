@@ -10,25 +10,20 @@ from .._model.amounts import Amount, amounts, exact
 from .._model.errors import InputError
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import Plan, allocation_of
-from .._model.market import Market
+from .._model.market import RULES, Market
 from .._model.names import SIDES, Pair, unknown
 from .._stability.blocking import blocking_arcs
+from .account import Account, accounting
 from .columns.side_tables import amounts_by_pair
 from .disk import FilePath, located, save, suffix_of
-from .documents.json_format import (
-    json_amount,
-    json_text,
-    label_of,
-    nested_amounts,
-    number_of,
-    parse_json,
-    sections,
-)
+from .documents.json_format import nested_amounts, number_of, sections
 from .grids.delimited import read_delimited
-from .grids.sources import is_frame, one_table, open_file, open_table
-from .grids.table import heading
-from .options import FORMAT_VERSION, Options
+from .grids.sources import is_frame, is_json, one_table, open_file, open_table
+from .layouts.finish import known_names
+from .options import Options
+from .text.json_text import json_amount, json_text, label_of, parse_json
 from .text.labels import Labels, labels_of, names_by_label
+from .text.words import heading
 from .write import TABLE_SUFFIXES, table_files
 
 COLUMNS = ("firm", "worker", "hours")
@@ -59,34 +54,30 @@ def read_plan(
     >>> fm.read_plan("plan.csv", G) == fm.stable_plan(G)
     True
     """
-    network = as_market(G)
+    network = as_market(G, RULES)
     options = Options(encoding=encoding, delimiter=delimiter, decimal=decimal)
     return Plan(network, read_hours(source, network, options))
 
 
-def read_hours(source: Any, network: Market, options: Options) -> dict[Pair, Amount]:
+def read_hours(source: object, network: Market, options: Options) -> dict[Pair, Amount]:
     """The entries of a plan file, which may break limits."""
     firms, workers = names_by_label(network.firms), names_by_label(network.workers)
-    if is_frame(source):
-        table = open_table(source, "plan", options)
-    elif (opened := open_file(source)).is_workbook:
-        tables = opened.tables(options)
-        headed = [table for table in tables if table.find_header(COLUMNS) is not None]
-        table = one_table(headed or tables, opened.source, "plan")
-    else:
-        text, name = opened.text(options), opened.source.lower()
-        if name.endswith(".json") or (
-            text.lstrip()[:1] in ("{", "[") and not name.endswith(TABLE_SUFFIXES)
-        ):
+    with accounting(Account(related=lambda: ["\n".join([*firms, *workers])])):
+        if is_frame(source):
+            table = open_table(source, "plan", options)
+        elif (opened := open_file(source)).is_workbook:
+            tables = opened.tables(options)
+            headed = [table for table in tables if table.find_header(COLUMNS) is not None]
+            table = one_table(headed or tables, opened.source, "plan").use("plan")
+        elif is_json((text := opened.text(options))[0], opened.source):
             with located(opened.source):
                 return _from_json(
-                    parse_json(text, opened.source), opened.source, firms, workers, options
+                    parse_json(text[0], opened.source), opened.source, firms, workers, options
                 )
-        table = read_delimited(text, opened.source, options)
-    return {
-        (firms[f], workers[w]): x
-        for (f, w), x in amounts_by_pair(table, "hours", firms, workers).items()
-    }
+        else:
+            table = read_delimited(text[0], opened.source, options, text[1]).use("plan")
+        hours = amounts_by_pair(table, "hours", known_names((firms, workers), options))
+    return {(firms[f], workers[w]): x for (f, w), x in hours.items()}
 
 
 def _from_json(
@@ -139,7 +130,7 @@ def plan_entries(plan: Allocation, texts: Labels | None = None) -> list[dict[str
 def plan_json(plan: Allocation) -> str:
     return json_text(
         {
-            "version": FORMAT_VERSION,
+            "version": 1,
             "stable": None if "stability" in plan.unknown else not len(blocking_arcs(plan)),
             "saturating": None if "is_saturating" in plan.unknown else plan.is_saturating,
             "total_hours": json_amount(plan.total_hours),

@@ -2,37 +2,35 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
-from typing import Any, cast, overload
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
+from itertools import chain
+from typing import Any, overload
 
 from .._model.arrays import collector_paused
-from .._model.errors import InputError, notify, some
+from .._model.building.arguments import with_sides
+from .._model.building.assemble import notify_unreturned
+from .._model.errors import InputError, counted, notify
 from .._model.faces.packed import Form, PackedNetwork, created
 from .._model.market import Market
-from .._model.names import SIDES, Graph
-from .columns.list_columns import has_choice_headings
-from .columns.side_tables import read_quotas
+from .._model.names import SIDES, Graph, nearest
+from .account import Account, account, accounting, fault, going_on, reading_of
+from .columns.matrix import is_survey
+from .columns.sheet import mentions
+from .columns.sheet_parts import sheet_parts
+from .columns.side_tables import Quotas, read_quotas
 from .documents.glasgow import is_glasgow, read_glasgow
 from .documents.graphml import read_graphml
 from .documents.json_format import read_json
 from .grids.delimited import read_delimited
-from .grids.sources import Opened, is_frame, open_file, open_table
-from .grids.table import Table, heading
+from .grids.other_tools import is_preflib
+from .grids.sources import contents_of, is_frame, open_file, open_table
+from .grids.table import Table
 from .layouts.matrix_tables import read_matrices
 from .layouts.pair_table import read_pair_table
 from .layouts.ranked_lists import read_lists
-from .options import Options, flag
-
-KINDS = ("scores", "ranks", "lists")
-AMOUNTS = ("demand", "supply", "capacity", "cost")
-PARTS = (*(f"{side}_{kind}" for kind in KINDS for side in SIDES), *AMOUNTS)
-_SHEETS = {heading(part): part for part in PARTS} | {
-    "firms": "firm_lists",
-    "workers": "worker_lists",
-}
-_FIRM_WORDS = re.compile("firm|hospital|course|project|school|employer|topic")
-_WORKER_WORDS = re.compile("worker|resident|student|assistant|applicant|employee|^tas?$")
+from .options import KINDS, PARTS, PREFERENCES, Options
 
 
 @overload
@@ -46,7 +44,7 @@ def read(
 def read(
     source: object = None, *, create_using: Form = None, **arguments: object
 ) -> Graph | PackedNetwork:
-    """Read a problem from JSON, CSV, TSV, xlsx, GraphML or Glasgow text, or from a data frame.
+    """Read a problem from a table, a workbook, JSON, GraphML or Glasgow text, or from a data frame.
 
     Wherever a table is expected, give a path, ``"book.xlsx#Sheet"`` or a data frame. Names are
     read as text, unless `write` saved them as something else.
@@ -61,6 +59,23 @@ def read(
         Quotas, for a table that has none.
     capacity, cost : table, mapping or number
         For matrices and lists. The table has the columns ``firm, worker, capacity`` (or ``cost``).
+    common_firm_list, common_worker_list : table
+        One list, such as a merit order, that serves a whole side.
+    groups : table
+        Rows of a group, its quota and perhaps its ranking. The firms' table names each one's group.
+    firm_minimum, worker_minimum : table, mapping or number
+    columns : mapping
+        The heading, or the letter, of the column that has a role, as in ``{"quota": "Hours",
+        "choice": ["Top pick", "Backup"], "ignore": "Age"}``. A key such as ``"supply.name"``
+        concerns one input only.
+    header : int or mapping
+        The header's row, counted from 1, or 0 for none; or that for each input.
+    missing : {"anyone", "nobody"}
+        Whom an agent takes if others list it, but it sent no list.
+    sides : (str, str)
+        Your words for a firm and a worker.
+    max_pairs : int or None
+        The most pairs that ``*``, a common list or a count may stand for; 5,000,000 by default.
     indifferent : {"firms", "workers"}
         A side that takes anyone, and needs no preferences.
     rows : {"firms", "workers", "own", "other"}
@@ -68,9 +83,12 @@ def read(
     quota_column : {"firms", "workers", "both", "neither"}
         Which lists have a quota after the name, where they have no header.
     zero_rank : {"best", "unacceptable"}
-    layout : {"json", "pairs", "graphml", "glasgow", "marriage"}
+    layout : {"json", "pairs", "graphml", "glasgow", "marriage", "lower-quotas"}
+    similar_names : {"same", "different"}
+    repeats : {"first", "last"}
+    totals : {"skip", "keep"}
     encoding, delimiter, decimal : str
-        These last six settle a file that is ambiguous. The error says when one is needed.
+        From `rows` on, these settle a file that is ambiguous. The error says when one is needed.
     create_using : type, optional
         `PackedNetwork` skips the graph.
 
@@ -81,7 +99,7 @@ def read(
     Raises
     ------
     InputError
-        Names the file, the place in it, and the fix.
+        Names every fault (the first 20, and a count), each with its place and its fix.
     LimitError
         If the file, its nesting or one of its numbers is far larger than any real one.
 
@@ -91,38 +109,84 @@ def read(
     >>> fm.read("problem.csv").nodes["f4"]
     {'bipartite': 0, 'quota': 4}
     """
+    with collector_paused():
+        market = read_market(source, arguments, Account())
+        if create_using is not PackedNetwork and arguments.get("sides") is None:
+            market = replace(market, sides=SIDES)  # a graph gets no attribute that nobody asked for
+        return created(market, create_using)
+
+
+def read_market(
+    source: object, arguments: Mapping[str, Any], kept: Account, quiet: bool = False
+) -> Market:
+    """Read, and leave the account in `kept`. Unless `quiet`, a notice says what was inferred."""
     settings = tuple(Options.__dataclass_fields__)
     for name in arguments.keys() - {*PARTS, *settings}:
         raise TypeError(f"read() got an unexpected keyword argument {name!r}")
-    options = Options(**cast("Any", {name: arguments.get(name) for name in settings}))
+    options = Options(**{name: arguments[name] for name in settings if name in arguments})
     parts = {name: arguments[name] for name in PARTS if arguments.get(name) is not None}
-    with collector_paused():
-        return created(_read(source, parts, options), create_using)
+    kept.related = cache(lambda: list(contents_of([source, *parts.values()], options)))
+    with accounting(kept):
+        try:
+            market, unused = _read(source, parts, options)
+        finally:
+            _check_named(kept, options)
+    market = notify_unreturned(with_sides(market, options.sides))
+    if not len(market.arc_firm):
+        notify("the problem has no acceptable pairs at all, so every plan is empty")
+    if not quiet and (inferred := [r.brief() for r in kept.readings.values() if r.inferred]):
+        notify(f"read {sizes(market)} from {'; '.join(inferred)}. `flowmatch inspect` says more")
+    if unused:
+        notify(unused)
+    return market
 
 
-def _read(source: Any, parts: dict[str, Any], options: Options) -> Market:
+def sizes(market: Market) -> str:
+    counts = len(market.firms), len(market.workers), len(market.arc_firm)
+    return "{}, {} and {}".format(*map(counted, counts, (*market.sides, "pair")))
+
+
+def _check_named(kept: Account, options: Options) -> None:
+    titles = [title for reading in kept.readings.values() for _, title, _ in reading.roles]
+    for part, role, title in options.told:
+        if (part, role, title) not in kept.named and (titles or not kept.count):
+            fault(
+                f"no table{f' of {part}' * bool(part)} has a column {title!r} that can be its "
+                f"{role}{nearest(title, titles)}"
+            )
+
+
+def _read(source: object, parts: dict[str, Any], options: Options) -> tuple[Market, str]:
+    """The market, and a notice of any sheets that were not used."""
     if source is None:
-        return _from_parts(parts, options)
-    _refuse(parts.keys() - AMOUNTS, "a whole problem")
+        return _from_parts(parts, options), ""
+    whole = parts.keys() & PREFERENCES
     if is_frame(source):
-        return _from_pairs(open_table(source, "problem", options), parts, options)
+        return _from_pairs(open_table(source, "problem", options), parts, options), ""
     opened = open_file(source)
     if opened.is_workbook:
-        return _from_workbook(opened, parts, options)
-    text = opened.text(options)
+        _refuse(whole, "a whole problem")
+        sheets, unused = sheet_parts(opened.tables(options), opened.source, parts, options)
+        if pairs := sheets.pop("problem", None):
+            return _from_pairs(pairs.use("problem"), sheets | parts, options), unused
+        return _from_parts(sheets | parts, options), unused
+    text, encoding = opened.text(options)
     layout = options.layout or _layout(text, opened.source)
     if layout == "pairs":
-        return _from_pairs(read_delimited(text, opened.source, options), parts, options)
+        table = read_delimited(text, opened.source, options, encoding)
+        return _from_pairs(table.use("problem"), parts, options), ""
     _refuse(parts, opened.source)
     if layout == "json":
-        return read_json(text, opened.source, options)
+        return read_json(text, reading_of(opened.source, "JSON", encoding), options), ""
     _refuse(["indifferent"] if options.indifferent else [], opened.source)
     if layout == "graphml":
-        return read_graphml(text, opened.source)
-    return read_glasgow(text, opened.source, options.layout)
+        return read_graphml(text, reading_of(opened.source, "GraphML", encoding).source), ""
+    return read_glasgow(
+        text, reading_of(opened.source, "Glasgow text", encoding), options.layout
+    ), ""
 
 
-def _refuse(names: Any, what: str) -> None:
+def _refuse(names: Iterable[str], what: str) -> None:
     for name in sorted(names):
         raise InputError(f"{name} (--{name.replace('_', '-')}) cannot be given with {what}")
 
@@ -131,6 +195,10 @@ def _layout(text: str, source: str) -> str:
     start, suffix = text[:10_000].lstrip()[:1], source.lower().rpartition(".")[2]
     if not start:
         raise InputError(f"{source}: it is empty")
+    if is_preflib(text, source):
+        raise InputError(
+            f"{source}: a PrefLib file has one side's lists; give it as --worker-lists or --firm-lists"
+        )
     if suffix in ("json", "graphml"):
         return suffix
     if start in "{<" and suffix not in ("csv", "tsv"):
@@ -138,89 +206,52 @@ def _layout(text: str, source: str) -> str:
     return "glasgow" if is_glasgow(text) else "pairs"
 
 
-def _quotas(parts: Mapping[str, Any], options: Options) -> Any:
-    return tuple(read_quotas(parts.get(role), role, options) for role in ("demand", "supply"))
+def _quotas(
+    parts: Mapping[str, Any], tables: Iterable[Table], options: Options
+) -> tuple[Quotas, Quotas]:
+    @cache
+    def listed() -> set[str]:
+        return mentions({text for table in tables for text in table.texts if text[:2] != "0."})
+
+    found = [Quotas(), Quotas()]
+    for side, role in enumerate(("demand", "supply")):
+        with going_on():
+            found[side] = read_quotas(parts.get(role), role, options, listed, "groups" in parts)
+    return found[0], found[1]
 
 
 def _from_pairs(table: Table, parts: Mapping[str, Any], options: Options) -> Market:
-    _refuse(parts.keys() - {"demand", "supply"}, "a table of pairs; make it a column")
-    return read_pair_table(table, _quotas(parts, options), options)
+    _refuse(parts.keys() & PREFERENCES, "a whole problem")
+    _refuse(parts.keys() & {"capacity", "cost"}, "a table of pairs; make it a column")
+    return read_pair_table(table, _quotas(parts, [table], options), parts, options)
 
 
 def _from_parts(parts: Mapping[str, Any], options: Options) -> Market:
-    given = {}
+    given, failed = {}, False
     for side in SIDES:
         kinds = [kind for kind in KINDS if f"{side}_{kind}" in parts]
         if len(kinds) > 1:
             raise InputError(f"the {side}s have both {kinds[0]} and {kinds[1]}; give one")
-        if kinds:
-            role = f"{side} {kinds[0]}"
-            given[side] = kinds[0], open_table(parts[f"{side}_{kinds[0]}"], role, options)
-    ranking = {side: given[side] for side in given if not options.is_indifferent(side)}
+        for kind in kinds:
+            with going_on():
+                given[side] = kind, open_table(parts[f"{side}_{kind}"], f"{side}_{kind}", options)
+            failed |= side not in given
+    quotas = _quotas(parts, [table for _, table in given.values()], options)
+    if failed:
+        account().stop_if_faulty()
     if not given:
         raise InputError("give a problem file, or each side's scores, ranks or lists")
-    for side in SIDES:
-        if side not in given and not options.is_indifferent(side):
-            raise InputError(
-                f"the {side}s' preferences are missing; give them or, if they take anyone, "
-                f"give {flag('indifferent', side + 's')}"
-            )
-    by_pair = {role: parts.get(role) for role in ("capacity", "cost")}
-    as_lists = [kind == "lists" for kind, _ in given.values()]
-    if all(as_lists):
-        tables = {side: table for side, (_, table) in given.items()}
-        return read_lists(tables, _quotas(parts, options), by_pair, options)
-    if any(as_lists):
-        raise InputError("give lists for both sides, or matrices for both")
-    return read_matrices(ranking, _quotas(parts, options), by_pair, options)
+    ranking = {side: given[side] for side in given if not options.is_indifferent(side)}
+    silent = [side for side in SIDES if side not in given and not options.is_indifferent(side)]
 
-
-def _from_workbook(opened: Opened, parts: dict[str, Any], options: Options) -> Market:
-    tables, source = opened.tables(options), opened.source
-    pairs = [
-        t for t in tables if any(t.find_header([*SIDES, f"{s}_rank"]) is not None for s in SIDES)
-    ]
-    others = [table for table in tables if not any(table is other for other in pairs)]
-    named = {_SHEETS[heading(t.title)]: t for t in others if heading(t.title) in _SHEETS}
-    rest = [table for table in others if heading(table.title) not in _SHEETS]
-    if len(pairs) > 1:
-        titles = [table.title for table in pairs]
-        raise InputError(
-            f"{source}: the sheets {titles} all hold pairs; name one as {source}#SHEET"
+    def is_plain(side: str) -> bool:
+        (kind, table), rest = (
+            given[side],
+            [t.rows[:9] + [row[:9] for row in t.rows] for s, (_, t) in given.items() if s != side],
         )
-    if len(tables) == 1 and not named:
-        pairs = tables  # so that the error names the column that it lacks
-    if pairs:
-        named = {role: named[role] for role in named if role in AMOUNTS}
-    elif not named.keys() - AMOUNTS:
-        named |= _sides_of(source, rest)
-    used = {
-        table.title for table in (*pairs, *(named[role] for role in named if role not in parts))
-    }
-    if unused := [repr(table.title) for table in tables if table.title not in used]:
-        notify(f"{source}: these sheets were not used: {some(unused)}")
-    return (
-        _from_pairs(pairs[0], named | parts, options)
-        if pairs
-        else _from_parts(named | parts, options)
-    )
+        edges = chain.from_iterable(chain.from_iterable(rest))
+        return kind != "lists" and not is_survey(table, mentions(edges))
 
-
-def _sides_of(source: str, tables: list[Table]) -> dict[str, Table]:
-    """Two sheets of lists under the user's own titles."""
-    lists = tables if len(tables) == 2 else list(filter(has_choice_headings, tables))
-    if len(lists) != 2:
-        raise InputError(
-            f"{source}: no sheet has the columns firm, worker, firm_rank and worker_rank; for lists, "
-            "title two sheets 'firms' and 'workers', and for matrices, 'firm scores' and 'worker scores'"
-        )
-    first, second = (
-        bool(_FIRM_WORDS.search(title)) - bool(_WORKER_WORDS.search(title))
-        for title in (heading(table.title) for table in lists)
-    )
-    firms, workers = lists[::-1] if second > first else lists
-    notify(
-        f"{source}: sheet {firms.title!r} was read as the firms and {workers.title!r} as the workers; "
-        "to choose, give --firm-lists FILE#SHEET and --worker-lists FILE#SHEET"
-    )
-    return {"firm_lists": firms, "worker_lists": workers}
+    if ranking and not silent and not options.missing and all(map(is_plain, given)):
+        return read_matrices(ranking, quotas, parts, options)
+    return read_lists(given, quotas, parts, options)

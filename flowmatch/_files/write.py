@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import networkx as nx
 
 from .._model.building.graph import ARC_ATTRIBUTES, NODE_ATTRIBUTES
+from .._model.building.graph_rules import RULE_ATTRIBUTES
 from .._model.building.identity import IDENTITY
 from .._model.errors import InputError, notify, require_option, some
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import Plan
+from .._model.market import RULES
 from .._model.names import Graph
 from .disk import FilePath, save, suffix_of
 from .documents.glasgow import write_glasgow
 from .documents.graphml import write_graphml
 from .documents.json_format import write_json
+from .grids.books.writing import workbook_bytes
 from .grids.delimited import Rows, csv_bytes
-from .grids.workbook import workbook_bytes
 from .layouts.to_tables import sheets_of
 
 TABLE_SUFFIXES = ("csv", "tsv", "xlsx")
@@ -54,7 +56,7 @@ def write(G: Network, path: FilePath, layout: str | None = None) -> None:
     """
     if isinstance(G, Plan):
         raise InputError("write saves a problem; save a plan with write_plan")
-    network = as_market(G)
+    network = as_market(G, RULES)
     layout = layout or _BY_SUFFIX[suffix_of(path, tuple(_BY_SUFFIX), "a problem file")]
     require_option("layout", layout, LAYOUTS)
     if layout == "json":
@@ -66,7 +68,7 @@ def write(G: Network, path: FilePath, layout: str | None = None) -> None:
     else:
         files = table_files(path, sheets_of(network, layout))
     if isinstance(G, nx.Graph):
-        _notify_other_attributes(G)
+        _notify_other_attributes(G, RULE_ATTRIBUTES * bool(network.rules))
     save(files)
     if len(files) > 1:
         notify(f"the {layout} layout has several tables: {some(list(files), 6)}")
@@ -84,12 +86,16 @@ def table_files(path: FilePath, sheets: Mapping[str, Rows]) -> dict[Path, bytes]
     }
 
 
-def _notify_other_attributes(G: Graph) -> None:
+def _notify_other_attributes(G: Graph, rules: Collection[str]) -> None:
     keys = {key for _, attributes in G.nodes(data=True) for key in attributes} - {
         *NODE_ATTRIBUTES,
         *IDENTITY,
+        *rules,
     }
-    keys |= {key for *_, attributes in G.edges(data=True) for key in attributes} - {*ARC_ATTRIBUTES}
+    keys |= {key for *_, attributes in G.edges(data=True) for key in attributes} - {
+        *ARC_ATTRIBUTES,
+        *rules,
+    }
     keys |= G.graph.keys() - {"unreturned"}
     if keys:
         notify(f"a problem file does not hold the attributes {some(sorted(map(repr, keys)))}")

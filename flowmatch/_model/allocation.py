@@ -84,6 +84,14 @@ class Allocation:
         )
 
     @cached_property
+    def group_spare(self) -> Array:
+        """What is left of each group's quota."""
+        groups = self.market.groups
+        assert groups is not None
+        used = totals(groups.of_firm + 1, self.used[0], len(groups.names) + 1)[1:]
+        return np.asarray(self.rescaled(groups.quota) - used)
+
+    @cached_property
     def spare(self) -> tuple[Array, Array]:
         network, (by_firm, by_worker) = self.market, self.used
         return self.rescaled(network.demand) - by_firm, self.rescaled(network.supply) - by_worker

@@ -120,3 +120,12 @@ def numbered(names: Sequence[Any], position: Mapping[Any, int]) -> array[int]:
     return array(
         "I", itemgetter(*names)(position) if len(names) > 1 else [position[n] for n in names]
     )
+
+
+def dense_ranks(owner: Array, rank: Array) -> Array:
+    """Each owner's positive ranks as 1, 2, 3, ... with the same ties. 0 stays 0."""
+    keys, order = sort_keys(joined(owner, rank))
+    steps = (np.diff(keys, prepend=-1) != 0) & (rank[order] > 0)
+    dense = np.empty(len(rank), dtype=np.int32)
+    dense[order] = sums_before(owner[order], steps) + steps
+    return dense

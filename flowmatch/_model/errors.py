@@ -6,6 +6,7 @@ import numbers
 import sys
 import warnings
 from collections.abc import Collection, Sequence
+from types import FrameType
 from typing import Any
 
 import networkx as nx
@@ -31,13 +32,26 @@ class Notice(UserWarning):
     """Something that flowmatch did with ordinary input, and that you may want to know."""
 
 
+def _own_frames() -> list[FrameType]:
+    """The calls under way in flowmatch, from the latest back to the one that the user made."""
+    frames = [sys._getframe(1)]
+    while (caller := frames[-1].f_back) and caller.f_globals.get("__name__", "").startswith(
+        "flowmatch."
+    ):
+        frames.append(caller)
+    return frames
+
+
 def notify(message: str) -> None:
     """Issue a `Notice`, attributed to the first caller outside flowmatch."""
-    frame: Any = sys._getframe()
-    level = 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("flowmatch."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, Notice, stacklevel=level)
+    warnings.warn(message, Notice, stacklevel=len(_own_frames()) + 1)
+
+
+def public_caller() -> str:
+    """The name of the function that the user called."""
+    entry = _own_frames()[-1]
+    from_shell = entry.f_globals["__name__"].startswith("flowmatch._cli")
+    return "this command" if from_shell else entry.f_code.co_qualname
 
 
 def require_option(name: str, value: object, allowed: Collection[str]) -> None:

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Array, frozen, has_repeats, joined, look_up, order_by, sort_keys, starts
-from .names import Agent, Name, Pair, unused
+from .names import SIDES, Agent, Name, Pair, unused
 
 
 class Choices(NamedTuple):
@@ -33,6 +33,18 @@ class Choices(NamedTuple):
 
 
 NO_CHOICES = Choices(*[frozen(np.zeros(0, dtype=np.int32))] * 3)
+
+
+class Groups(NamedTuple):
+    """Sets of firms that share a quota and a ranking of the workers."""
+
+    names: tuple[Name, ...]
+    of_firm: Array  # each firm's group, or -1
+    quota: Array
+    rank: Array  # for each arc, its group's rank of the worker, with no gaps; 0 outside a group
+
+
+GROUPS, MINIMUMS = RULES = "groups", "minimums"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +70,14 @@ class Market:
     has_cost: Array
     cost_scale: int
     unreturned: tuple[Choices, Choices]  # each side's choices that made no arc
+    groups: Groups | None = None
+    minimum: tuple[Array, Array] | None = None  # None if nobody has one
+    sides: tuple[str, str] = SIDES  # the user's words for a firm and a worker
+
+    @property
+    def rules(self) -> list[str]:
+        """Those of `RULES` that this market has."""
+        return [GROUPS] * (self.groups is not None) + [MINIMUMS] * (self.minimum is not None)
 
     @property
     def names(self) -> tuple[tuple[Name, ...], tuple[Name, ...]]:
@@ -104,7 +124,7 @@ class Market:
 
     @cached_property
     def transposed(self) -> Market:
-        """The sides exchanged. Its arc i is arc ``worker_arcs[i]`` of this network."""
+        """The sides exchanged, without the rules. Its arc i is arc ``worker_arcs[i]`` of this network."""
         order = self.worker_arcs
         return Market(
             self.workers,

@@ -80,6 +80,10 @@ def unknown(
     place: str, name: object, side: str, known: Collection[Any], others: Collection[Any] = ()
 ) -> InputError:
     """The error for a name that is not among the `known` ones of a side."""
+    return InputError(f"{place}: {no_such(name, side, known, others)}")
+
+
+def no_such(name: object, side: str, known: Collection[Any], others: Collection[Any] = ()) -> str:
     if isinstance(name, Hashable) and any(name == other for other in others):
         hint = f"; {name!r} is a {other_side(side)}"
     else:
@@ -88,7 +92,7 @@ def unknown(
     for base, stray in ((0, count), (1, 0)):
         if count and str(name) == str(stray) and texts == set(map(str, range(base, base + count))):
             hint = f"; the {side}s are counted from {base}, and this seems to count from {1 - base}"
-    return InputError(f"{place}: there is no {side} named {name!r}{hint}")
+    return f"there is no {side} named {name!r}{hint}"
 
 
 def find(index: Mapping[Name, int], name: Any, side: str, place: str) -> int:
@@ -97,3 +101,17 @@ def find(index: Mapping[Name, int], name: Any, side: str, place: str) -> int:
         return index[name.name if isinstance(name, Agent) and name.side == side else name]
     except (KeyError, TypeError):
         raise unknown(place, name, side, index) from None
+
+
+def read_sides(sides: object) -> tuple[str, str]:
+    """The user's words for a firm and a worker, from a pair or from ``"course,assistant"``."""
+    parts = sides.split(",") if isinstance(sides, str) else sides
+    if isinstance(parts, list | tuple) and all(isinstance(word, str) for word in parts):
+        words = [word.strip() for word in parts]
+        if len(set(words)) == len(words) == 2 and all(
+            w.isprintable() and w and "," not in w for w in words
+        ):
+            return words[0], words[1]
+    raise InputError(
+        f"sides must be two different words, such as 'course,assistant', not {sides!r:.60}"
+    )

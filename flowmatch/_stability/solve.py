@@ -5,11 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from .._model.allocation import Allocation
+from .._model.building.limits import missed_minimums
 from .._model.engine import ENGINES, columns, engine_for
-from .._model.errors import notify, require_option
+from .._model.errors import InfeasibleError, notify, require_option, some
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import Plan, as_plan
-from .._model.market import Market, is_uniform
+from .._model.market import MINIMUMS, Market, is_uniform
 from .kernels import propose_along_trees, propose_in_batches
 from .offers import ARC_MASK, Firms, Lists, Offers, Workers
 from .trees import lone_nodes
@@ -57,10 +58,21 @@ def stable_plan(G: Network, optimal: str = "firms", engine: str = "auto") -> Pla
     """
     require_option("optimal", optimal, ("firms", "workers"))
     require_option("engine", engine, ENGINES)
-    network = as_market(G)
+    network = as_market(G, [MINIMUMS])
     if not network.is_strict:
         notify("ties were broken in favour of the agent declared first")
-    return as_plan((firm_optimal if optimal == "firms" else worker_optimal)(network, engine))
+    plan = (firm_optimal if optimal == "firms" else worker_optimal)(network, engine)
+    return as_plan(require_minimums(plan))
+
+
+def require_minimums(plan: Allocation) -> Allocation:
+    if missed := list(missed_minimums(plan)):
+        every = plan.market.is_strict and plan.market.groups is None
+        raise InfeasibleError(
+            f"{'every' if every else 'this'} stable plan misses a minimum: {some(missed, separator='; ')}. "
+            "least_blocked_plan (--optimal least-blocked) meets them with the fewest blocking pairs"
+        )
+    return plan
 
 
 def worker_optimal(network: Market, engine: str = "auto") -> Allocation:

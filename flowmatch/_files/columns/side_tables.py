@@ -1,160 +1,187 @@
-"""Quotas, capacities and costs that come apart from the preferences."""
+"""Quotas, minimums, capacities and costs that come apart from the preferences."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, cast
 
-from ..._model.amounts import Amount, amounts, exact, scaled, show
+from ..._model.amounts import Amount, amounts, exact, show
 from ..._model.building.hours import pair_items
-from ..._model.errors import InputError, some
-from ..._model.names import Name, unknown
+from ..._model.errors import InputError
+from ..._model.names import SIDES, Name, no_such, unknown
+from ..account import fault, going_on
 from ..disk import located
 from ..grids.sources import is_frame, open_table
-from ..grids.table import HEADER_WITHIN, Table, heading
+from ..grids.table import Row, Table, cell, not_negative
 from ..options import Options
 from ..text.labels import clean, decode_key_cell
-from ..text.numerals import BLANK, UNLIMITED, is_number, parse_all
-
-QUOTA_HEADINGS = ("quota", "demand", "supply", "capacity", "hours", "places", "seats", "slots")
-NAME_HEADINGS = ("firm", "worker", "name", "id")
+from ..text.numerals import BLANK, UNLIMITED, is_number, parse_text
+from ..text.spelling import Known, folded
+from .agents import confirm_name, guess_name
+from .pairs import amount_records
+from .quotas import find_marked, find_quota
+from .sheet import Sheet, frame
 
 
 @dataclass
 class Quotas:
-    """One side's quotas by label, or one quota for all."""
+    """What is said of one side's agents, by label. Without `by_label`, one quota stands for all."""
 
     source: str = ""
     by_label: dict[str, Amount] | None = None
     for_all: Amount = 1
     places: dict[str, str] = field(default_factory=dict)
     names: dict[str, Name] = field(default_factory=dict)
+    minimum: dict[str, Amount] = field(default_factory=dict)
+    group: dict[str, str] = field(default_factory=dict)
+    group_names: dict[str, Name] = field(default_factory=dict)
+    word: str = ""  # the heading of the names
 
-    def of(self, agents: Collection[Any], side: str) -> Amount | dict[str, Amount]:
-        """The argument for a builder, once each of the agents is known to have just one quota."""
+    def spelt_as(self, agents: Known) -> Quotas:
+        """With each label as the side's own table has it."""
+        own = {label: agents.find(label) or label for label in self.by_label or self.places}
+        if len(set(own.values())) < len(own):
+            own = {label: label for label in own}
+        agents.notify(self.source)
+        changed = {
+            key: {own.get(label, label): value for label, value in entries.items()}
+            for key in ("by_label", "places", "names", "minimum", "group")
+            if (entries := getattr(self, key)) is not None
+        }
+        return replace(self, **cast("Any", changed))
+
+    def of(
+        self, agents: Collection[str], side: str, default: Amount | None = None
+    ) -> Amount | dict[str, Amount]:
+        """The argument for a builder. With no `default`, each of the agents must have a quota."""
         if self.by_label is None:
             return self.for_all
         known = dict.fromkeys(agents)
-        for label in self.by_label:
-            if label not in known:
-                raise unknown(self.places.get(label, self.source), label, side, known)
-        if missing := [repr(label) for label in known if label not in self.by_label]:
-            raise InputError(
-                f"{self.source}: there is no quota for {side} {some(missing)}; add one"
-            )
-        return self.by_label
+        for label in (label for label in self.by_label if label not in known):
+            fault(partial(unknown, self.places.get(label, self.source), label, side, known))
+        for label in (label for label in known if label not in self.by_label and default is None):
+            fault(f"{self.source}: there is no quota for {side} {label!r}; add one")
+        return {label: self.by_label.get(label, default or 0) for label in known}
 
 
-def column_headed(header: Sequence[str], words: Sequence[str], part: bool = False) -> int | None:
-    """The column whose heading is the first possible of `words` or, with `part`, contains it."""
-    headings = list(map(heading, header))
-    tests = (str.__eq__, str.__contains__) if part else (str.__eq__,)
-    found = (at for test in tests for w in words for at, h in enumerate(headings) if test(h, w))
-    return next(found, None)
-
-
-def cell(row: Sequence[str], at: int | None) -> str:
-    return row[at] if at is not None and at < len(row) else ""
-
-
-def _one_amount(value: Any, role: str, options: Options) -> Amount | None:
+def _one_amount(value: object, role: str, options: Options) -> Amount | None:
     """The amount, if `value` is a number and not a table."""
     if isinstance(value, str) and is_number(value) and not os.path.exists(value):
-        (value,) = parse_all([value], lambda _: role, (), ".", options.decimal)
+        value = parse_text(value, role, options.decimal)
     if isinstance(value, str | os.PathLike | Table) or hasattr(value, "items"):
         return None
     with located(role):
         return exact(value)
 
 
-def read_quotas(value: Any, role: str, options: Options) -> Quotas:
+def read_quotas(
+    value: Any, part: str, options: Options, others: Callable[[], set[str]], grouped: bool = False
+) -> Quotas:
+    """`others` gives the `mentions` in the tables of preferences."""
     if value is None:
         return Quotas()
-    if (number := _one_amount(value, role, options)) is not None:
-        return Quotas(role, None, number)
+    if (number := _one_amount(value, part, options)) is not None:
+        return Quotas(part, None, number)
     if hasattr(value, "items") and not is_frame(value):
-        return Quotas(role, {clean(str(name)): quota for name, quota in value.items()})
-    table = open_table(value, role, options)
-    start, name_at, quota_at, key_at = _quota_columns(table)
-    return quotas_in(table, list(table.filled(start)), name_at, quota_at, key_at)
+        return Quotas(part, {clean(str(name)): quota for name, quota in value.items()})
+    table = open_table(value, part, options)
+    cells = [[text for text in row if text.strip()] for _, row in table.filled()]
+    if len(cells) > 1 and {*map(len, cells)} == {1} and all(is_number(row[0]) for row in cells[1:]):
+        table = _numbered_rows(table, skip=not is_number(cells[0][0]))
+    sheet = frame(table, listed := others())
+    guess_name(sheet)
+    confirm_name(sheet, listed)
+    if not part.endswith("minimum"):
+        find_marked(sheet, "firm" if part == "demand" else "worker", grouped)
+    find_quota(sheet, needed=True, elsewhere=False)
+    if "quota" not in sheet.roles:
+        texts = [at for at in sheet.free() if sheet.cells[at]]
+        if len(texts) != 1:
+            raise InputError(f"{table.source}: expected rows of a name and its quota")
+        sheet.roles["quota"] = texts
+    sheet.report()
+    rows = [
+        row
+        for row in sheet.rows
+        if sum(bool(text.strip()) for text in row[1]) > 1
+        or folded(sheet.name(row[0])) in listed
+        or sheet.own
+    ]
+    return quotas_in(sheet, [(sheet.name(row[0]), row) for row in rows])
 
 
-def _quota_columns(table: Table) -> tuple[int, int, int, int | None]:
-    """The first row of data, and the columns of the names, the quotas and the keys."""
-    rows = list(table.filled(0, HEADER_WITHIN))
-    for number, row in rows:
-        used = [at for at, text in enumerate(row) if text.strip()]
-        quota_at = column_headed(row, QUOTA_HEADINGS, part=True)
-        if len(used) > 1 and quota_at is not None and not any(map(is_number, row)):
-            others = [text if at != quota_at else "" for at, text in enumerate(row)]
-            name_at = column_headed(others, NAME_HEADINGS)
-            if name_at is None:
-                name_at = next(at for at in used if at != quota_at)
-            return number + 1, name_at, quota_at, column_headed(row, ["key"])
-        numeric = [at for at in used[1:] if is_number(row[at])]
-        if len(numeric) == 1:
-            return number, used[0], numeric[0], None
-        if numeric:
-            raise InputError(f"{table.at(number)}: it has several numbers; head one column 'quota'")
-    if len(rows) == 1 and (quota_at := column_headed(rows[0][1], QUOTA_HEADINGS)) is not None:
-        return len(table.rows), 0, quota_at, None
-    raise InputError(f"{table.source}: expected rows of a name and its quota")
+def _numbered_rows(table: Table, skip: bool) -> Table:
+    """A bare column of quotas is for the agents 1, 2, 3, ..."""
+    rows: list[list[str]] = [[] for _ in table.rows]
+    for agent, (number, row) in enumerate(list(table.filled())[skip:], 1):
+        rows[number] = [str(agent), *filter(str.strip, row)]
+    return replace(table, rows=rows)
 
 
-def quotas_in(
-    table: Table,
-    rows: Sequence[tuple[int, list[str]]],
-    name_at: int,
-    quota_at: int | None,
-    key_at: int | None,
-) -> Quotas:
-    quotas = Quotas(table.source, None if quota_at is None else {})
+def quotas_in(sheet: Sheet, agents: Sequence[tuple[str, Row]]) -> Quotas:
+    table, name_at = sheet.table, sheet.roles["name"][0]
 
-    def place(at: int) -> str:
-        return f"{table.at(rows[at][0])}, quota"
+    def column(role: str, blank: Collection[str]) -> list[Amount | None]:
+        if (at := sheet.one(role)) is None:
+            return [None] * len(agents)
+        texts = [cell(row, at) for _, (_, row) in agents]
+        found = table.numbers(texts, lambda i: [(agents[i][1][0], at, role)], blank, not_negative)
+        with located(table.source):
+            return [None if number is None else exact(number) for number in found]
 
-    texts = ["1" if quota_at is None else cell(row, quota_at) for _, row in rows]
-    units, scale, _ = scaled(table.numbers(texts, place, ()), place)
-    for (number, row), quota in zip(rows, amounts(units, scale)):
-        label = table.label(cell(row, name_at), number)
+    quotas = Quotas(
+        table.source, {} if "quota" in sheet.roles else None, word=sheet.titles[name_at]
+    )
+    for (label, (number, row)), quota, least in zip(
+        agents, column("quota", ()), column("minimum", BLANK)
+    ):
         if not label:
-            raise InputError(f"{table.at(number)}: the name is missing")
+            table.fault(number, name_at, "the name is missing")
+            continue
         quotas.places.setdefault(label, table.at(number))
-        if quotas.by_label is not None and quotas.by_label.setdefault(label, quota) != quota:
-            raise InputError(
-                f"{table.at(number)}: {label!r} has the quota {show(quota)} here and "
-                f"{show(quotas.by_label[label])} at {quotas.places[label]}; keep one"
+        if (
+            quotas.by_label is not None
+            and quota is not None
+            and quotas.by_label.setdefault(label, quota) != quota
+        ):
+            there = f"{show(quotas.by_label[label])} at {quotas.places[label]}"
+            table.fault(
+                number,
+                sheet.roles["quota"][0],
+                f"{label!r} has the quota {show(quota)} here and {there}; keep one",
             )
-        if key := table.label(cell(row, key_at), number):
-            with located(table.at(number)):
-                quotas.names[label] = decode_key_cell(key)
+        if least:
+            quotas.minimum[label] = least
+        if (at := sheet.one("group")) is not None and (group := table.name_at(number, at)):
+            quotas.group[label] = group
+        for role, names, owner in (
+            ("key", quotas.names, label),
+            ("group_key", quotas.group_names, quotas.group.get(label)),
+        ):
+            if owner and (key := table.label(cell(row, sheet.one(role)))):
+                with going_on(), located(table.at(number)):
+                    names[owner] = decode_key_cell(key)
     return quotas
 
 
-def read_by_pair(
-    value: Any, role: str, firms: Collection[Any], workers: Collection[Any], options: Options
-) -> Any:
+def read_by_pair(value: Any, role: str, known: tuple[Known, Known], options: Options) -> Any:
     """A `capacity` or `cost` argument for a builder, from a number, a mapping or a table."""
     if value is None or (number := _one_amount(value, role, options)) is not None:
         return None if value is None else number
     if isinstance(value, Mapping):
         return {(clean(str(f)), clean(str(w))): n for f, w, n in pair_items(value, role)}
     blank = UNLIMITED if role == "capacity" else BLANK
-    return amounts_by_pair(open_table(value, role, options), role, firms, workers, blank)
+    return amounts_by_pair(open_table(value, role, options), role, known, blank)
 
 
 def amounts_by_pair(
-    table: Table,
-    role: str,
-    firms: Collection[Any],
-    workers: Collection[Any],
-    blank: Collection[str] = (),
+    table: Table, role: str, known: tuple[Known, Known], blank: Collection[str] = ()
 ) -> dict[tuple[str, str], Amount]:
     """Read the columns ``firm, worker, <role>``. The amount may be left out only if `blank`."""
-    records = table.records(["firm", "worker", role])
-    known = dict.fromkeys(firms), dict.fromkeys(workers)
+    records = amount_records(table, role, known)
     (firm_labels, firm), (worker_labels, worker) = records.labels("firm"), records.labels("worker")
     units, scale, given = records.amounts(role, {"", *blank}, signed=role == "cost")
     assert given is not None
@@ -163,18 +190,31 @@ def amounts_by_pair(
     for record, (f, w, value) in enumerate(
         zip(firm.tolist(), worker.tolist(), amounts(units, scale))
     ):
-        if f < 0 and w < 0 and not given[record]:
-            continue
         if f < 0 or w < 0 or not (given[record] or blank):
-            raise InputError(f"{records.at(record)}: it needs a firm, a worker and the {role}")
-        pair = firm_labels[f], worker_labels[w]
-        for side, name in enumerate(("firm", "worker")):
-            if pair[side] not in known[side]:
-                raise unknown(records.at(record), pair[side], name, known[side], known[1 - side])
-        if seen.setdefault(pair, record) != record:
-            raise InputError(
-                f"{records.at(record)}: the pair {pair!r} is also at {records.at(seen[pair])}; keep one"
+            if f >= 0 or w >= 0 or given[record]:
+                records.fault(
+                    record,
+                    "firm" if f < 0 else "worker" if w < 0 else role,
+                    f"it needs a firm, a worker and the {role}",
+                )
+            continue
+        texts = firm_labels[f], worker_labels[w]
+        labels = [side.find(text) for side, text in zip(known, texts)]
+        for at, side in enumerate(SIDES):
+            if labels[at] is None:
+                records.fault(
+                    record,
+                    side,
+                    partial(no_such, texts[at], side, known[at].labels, known[1 - at].labels),
+                )
+        if labels[0] is None or labels[1] is None:
+            continue
+        if seen.setdefault(pair := (labels[0], labels[1]), record) != record:
+            records.fault(
+                record, "firm", f"the pair {pair!r} is also at {records.at(seen[pair])}; keep one"
             )
-        if given[record]:
+        elif given[record]:
             found[pair] = value
+    for names in known:
+        names.notify(table.source)
     return found

@@ -1,29 +1,38 @@
-"""The Glasgow text format of hospitals and residents. Residents are workers, and come first."""
+"""The Glasgow text formats. Residents or students are workers, and come first."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Collection, Iterable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
-from ..._model.amounts import amounts
-from ..._model.building.preferences import pack_preferences
+from ..._model.building.arguments import with_arguments
+from ..._model.building.preferences import ANYONE, pack_lists
+from ..._model.building.rules import group_rankings
 from ..._model.errors import InputError, notify
 from ..._model.market import Market
-from ..._model.names import other_side, unknown
+from ..._model.names import unknown
+from ..account import Reading, account, fault, going_on
 from ..contents import has_gaps, ranked_lists
 from ..disk import located
-from ..options import flag
+from ..options import VERSION_LINE, check_version, flag, version_of
 from ..text.labels import clean
 
 _COUNTS = re.compile(
-    r"\s*(?:0\s*[\r\n]\s*(\d{1,9})\s*[\r\n]\s*|(\d{1,9})[ \t]+)(\d{1,9})[ \t]*(?=[\r\n]|$)"
+    r"\s*(?:0\s*[\r\n]\s*(\d{1,9})\s*[\r\n]\s*|(\d{1,9})[ \t]+)(\d{1,9})(?:[ \t]+(\d{1,9}))?[ "
+    r"\t]*(?=[\r\n]|$)"
 )
 _TOKEN = re.compile(r"[()]|[^\s():]+")
+_NUMBERS = {"marriage": 0, "glasgow": 1, "lower-quotas": 2}
+"""How many numbers stand between a hospital's id and its choices."""
+_MEANINGS = "first choices", "capacities", "lower quotas, and then upper ones"
 
 
 class _Line(NamedTuple):
     place: str
     entries: list[Any]  # names, and lists of tied names
+    colons: int = 0
 
     def names(self, skip: int = 0) -> list[str]:
         return [
@@ -37,45 +46,103 @@ def is_glasgow(text: str) -> bool:
     return bool(_COUNTS.match(text[:1000]))
 
 
-def read_glasgow(text: str, source: str, layout: str | None) -> Market:
-    residents, hospitals = _agents(text, source)
-    skip = int(
-        _has_capacities(residents, hospitals, source) if layout is None else layout == "glasgow"
+def read_glasgow(text: str, reading: Reading, layout: str | None) -> Market:
+    source = reading.source
+    residents, hospitals, *lecturers = _agents(text, source)
+    for line in residents.values():
+        _check(line, 0, "firm", hospitals)
+    if lecturers:
+        reading.format = "Glasgow text of students, projects and lecturers"
+        return _projects(residents, hospitals, lecturers[0], source)
+    skip = (
+        _numbers_before_choices(residents, hospitals, source)
+        if layout is None
+        else _NUMBERS[layout]
     )
-    for side, own, partners, start in (
-        ("worker", residents, hospitals, 0),
-        ("firm", hospitals, residents, skip),
-    ):
-        for line in own.values():
-            if start and not _starts_with_count(line):
-                raise InputError(f"{line.place}: a capacity, a whole number, must follow the id")
-            for name in line.names(start):
-                if name not in partners:
-                    raise unknown(line.place, name, other_side(side), partners)
+    reading.format = f"Glasgow text ({list(_NUMBERS)[skip]})"
+    for line in hospitals.values():
+        _check(line, skip, "worker", residents)
+    account().stop_if_faulty()
+    lists = {name: line.entries[skip:] for name, line in hospitals.items()}
+    return _market(
+        lists, residents, [line.entries[:skip] for line in hospitals.values()], None, source
+    )
+
+
+def _market(
+    firms: Mapping[str, Any],
+    workers: dict[str, _Line],
+    numbers: list[list[str]],
+    groups: object,
+    source: str,
+) -> Market:
+    """`numbers` has each firm's quota, after its minimum if it has one."""
+    demand = [int(own[-1]) if own else 1 for own in numbers]
+    least = [int(own[0]) if len(own) > 1 else 0 for own in numbers]
     with located(source):
-        return pack_preferences(
-            {name: line.entries[skip:] for name, line in hospitals.items()},
-            {name: line.entries for name, line in residents.items()},
-            *([int(line.entries[0]) for line in hospitals.values()] if skip else 1, 1, None, None),
+        lists = {name: line.entries for name, line in workers.items()}
+        market, anyone = pack_lists(firms, lists, (demand, 1, None, None))
+        return with_arguments(market, groups, {"firms": least} if any(least) else None, anyone)
+
+
+def _projects(
+    students: dict[str, _Line], projects: dict[str, _Line], lecturers: dict[str, _Line], source: str
+) -> Market:
+    """A project is ``id [lower] capacity lecturer``, and a lecturer ``id capacity choices...``."""
+    groups: dict[str, dict[str, Any]] = {}
+    for name, line in lecturers.items():
+        if _check(line, 1, "worker", students):
+            groups[name] = {"firms": [], "quota": int(line.entries[0]), "ranking": line.entries[1:]}
+    for name, line in projects.items():
+        if len(line.entries) not in (2, 3) or len(line.names()) != len(line.entries):
+            fault(
+                f"{line.place}: a project has an id, perhaps a lower quota, a capacity and a lecturer"
+            )
+        elif (
+            _check(line, len(line.entries) - 1, "lecturer", lecturers)
+            and line.names()[-1] in groups
+        ):
+            groups[line.names()[-1]]["firms"].append(name)
+    account().stop_if_faulty()
+    numbers = [line.entries[:-1] for line in projects.values()]
+    return _market(dict.fromkeys(projects, ANYONE), students, numbers, groups, source)
+
+
+def _check(line: _Line, numbers: int, side: str, partners: Collection[str]) -> bool:
+    before = account().count
+    if not _starts_with_counts(line, numbers):
+        fault(
+            f"{line.place}: "
+            f"{'a capacity, a whole number,' if numbers == 1 else 'two whole numbers'} must follow the id"
         )
+    for name in (name for name in line.names(numbers) if name not in partners):
+        fault(partial(unknown, line.place, name, side, partners))
+    return account().count == before
 
 
-def _agents(text: str, source: str) -> tuple[dict[str, _Line], dict[str, _Line]]:
+def _agents(text: str, source: str) -> list[dict[str, _Line]]:
     counts = _COUNTS.match(text[:1000])
     if not counts:
         raise InputError(f"{source}, line 1: expected the numbers of residents and of hospitals")
-    first, second = int(counts[1] or counts[2]), int(counts[3])
+    sizes = [int(size) for size in counts.groups() if size]
     numbered = enumerate(re.split(r"\r\n|\r|\n", text[counts.end() :]), len(counts[0].splitlines()))
-    lines = [_line(line, f"{source}, line {number}") for number, line in numbered if line.strip()]
-    if len(lines) != first + second:
+    filled = [(number, line) for number, line in numbered if line.strip()]
+    if filled and filled[-1][1].startswith(VERSION_LINE):
+        check_version(filled.pop()[1].removeprefix(VERSION_LINE).strip(), source)
+    if len(filled) != sum(sizes):
+        promise = " + ".join(map(str, sizes))
         raise InputError(
-            f"{source}: its counts promise {first} + {second} lines of agents, but it has {len(lines)}"
+            f"{source}: its counts promise {promise} lines of agents, but it has {len(filled)}"
         )
-    sides: tuple[dict[str, _Line], dict[str, _Line]] = {}, {}
-    for at, (place, (name, *entries)) in enumerate(lines):
-        if name in sides[at >= first]:
-            raise InputError(f"{place}: the id {name} is there twice on one side; keep one")
-        sides[at >= first][name] = _Line(place, entries)
+    sides: list[dict[str, _Line]] = [{} for _ in sizes]
+    owners = (side for side, size in zip(sides, sizes) for _ in range(size))
+    for side, (number, text) in zip(owners, filled):
+        with going_on():
+            place, (name, *entries), _ = _line(text, f"{source}, line {number}")
+            if name in side:
+                raise InputError(f"{place}: the id {name} is there twice on one side; keep one")
+            side[name] = _Line(place, entries, text.count(":"))
+    account().stop_if_faulty()
     return sides
 
 
@@ -98,65 +165,83 @@ def _line(text: str, place: str) -> _Line:
     return _Line(place, entries)
 
 
-def _starts_with_count(line: _Line) -> bool:
-    start = line.entries[0] if line.entries else None
-    return isinstance(start, str) and start.isdecimal() and len(start) <= 1000
+def _starts_with_counts(line: _Line, count: int) -> bool:
+    start = [entry for entry in line.entries[:count] if isinstance(entry, str)]
+    return sum(entry.isdecimal() and len(entry) <= 1000 for entry in start) == count
 
 
-def _has_capacities(residents: dict[str, _Line], hospitals: dict[str, _Line], source: str) -> bool:
-    """Tell a hospitals file from a marriage file: the right reading leaves fewer loose ends."""
-    counted = list(filter(_starts_with_count, hospitals.values()))
-    if not hospitals or any(line.entries[0] not in residents for line in counted):
-        return True
-    if len(counted) < len(hospitals):
-        return False
+def _numbers_before_choices(
+    residents: dict[str, _Line], hospitals: dict[str, _Line], source: str
+) -> int:
+    """Colons say it. Without them, the right reading leaves the fewest loose ends."""
+    lines = hospitals.values()
+    if len(colons := {line.colons for line in lines}) == 1 and max(colons) in (2, 3):
+        return max(colons) - 1
+    possible = [n for n in (0, 1, 2) if all(_starts_with_counts(line, n) for line in lines)]
+    if 2 in possible and any(int(line.entries[0]) > int(line.entries[1]) for line in lines):
+        possible.remove(2)
+    fitting = [
+        n for n in possible if all(name in residents for line in lines for name in line.names(n))
+    ]
+    if not hospitals or not fitting:
+        return int(
+            any(_starts_with_counts(line, 1) and line.entries[0] not in residents for line in lines)
+            or 1 in possible
+        )
     wanted = {(h, r) for r, line in residents.items() for h in line.names()}
 
     def loose_ends(skip: int) -> int:
         listed = [(h, r) for h, line in hospitals.items() for r in line.names(skip)]
         return len(wanted ^ set(listed)) + len(listed) - len(set(listed))
 
-    without, within = loose_ends(0), loose_ends(1)
-    fix = flag("layout", "glasgow|marriage")
-    if without == within:
+    best, *others = sorted(fitting, key=loose_ends)
+    fix = flag("layout", "|".join(list(_NUMBERS)[n] for n in fitting))
+    if others and (loose_ends(best) == loose_ends(others[0]) or (best == 2 and loose_ends(best))):
         raise InputError(
-            f"{source}: the hospitals' second numbers could be capacities or choices; give {fix}"
+            f"{source}: the hospitals' second numbers could be {_MEANINGS[best]} or "
+            f"{_MEANINGS[others[0]]}; give {fix}"
         )
-    if min(without, within):
-        kind = "capacities" if within < without else "first choices"
-        notify(f"{source}: the hospitals' second numbers were read as {kind}; if not, give {fix}")
-    return within < without
+    if others and loose_ends(best):
+        notify(
+            f"{source}: the hospitals' second numbers were read as {_MEANINGS[best]}; if not, give {fix}"
+        )
+    return best
 
 
 def write_glasgow(network: Market, layout: str) -> str:
-    demand = amounts(network.demand, network.scale)
-    unit_firms = layout == "marriage"
-    for lost, what in (
-        ((network.supply != network.scale).any(), "a worker's quota other than 1"),
-        (any(not isinstance(quota, int) for quota in demand), "a quota that is not whole"),
-        (unit_firms and set(demand) - {1}, "a firm's quota other than 1"),
-        (
-            ((network.capacity >= 0) & (network.capacity < network.scale)).any(),
-            "a capacity below 1",
-        ),
-    ):
-        if lost:
-            raise InputError(
-                f"the {layout} format cannot hold {what}; save as JSON, CSV or GraphML"
-            )
-    ids = [[str(i + 1) for i in range(len(names))] for names in (network.firms, network.workers)]
+    _require_room(network, layout)
+    ids = [[str(i + 1) for i in range(len(names))] for names in network.names]
     lists = [ranked_lists(network, i, ids[1 - i]) for i in (0, 1)]
-    lines = [f"{len(ids[1])} {len(ids[0])}"]
-    for i in (1, 0):
-        for at, ties in enumerate(lists[i]):
-            choices = (tie[0] if len(tie) == 1 else f"({' '.join(tie)})" for tie in ties.values())
-            lines.append(
-                " ".join([ids[i][at], *([] if i or unit_firms else [str(demand[at])]), *choices])
-            )
-    text = "\n".join(lines) + "\n"
+    columns = [*(network.minimum or ())[:1], network.demand] * (layout != "marriage")
+    numbers = [[str(units[at] // network.scale) for units in columns] for at in range(len(ids[0]))]
+
+    def spelt(ties: Iterable[list[str]]) -> str:
+        return " ".join(tie[0] if len(tie) == 1 else f"({' '.join(tie)})" for tie in ties)
+
+    lines = [
+        f"{len(ids[1])} {len(ids[0])}",
+        *(f"{n} {spelt(ties.values())}" for n, ties in zip(ids[1], lists[1])),
+    ]
+    if groups := network.groups:
+        lines[0] += f" {len(groups.names)}"
+        lines += [
+            " ".join([n, *own, str(group + 1)])
+            for n, own, group in zip(ids[0], numbers, groups.of_firm)
+        ]
+        for at, (quota, ties) in enumerate(
+            zip(groups.quota // network.scale, group_rankings(network)), 1
+        ):
+            lines.append(f"{at} {quota} {spelt([ids[1][w] for w in tie] for tie in ties.values())}")
+    else:
+        mark = ": " if network.minimum else " "
+        lines += [
+            mark.join([n, *own, spelt(ties.values())])
+            for n, own, ties in zip(ids[0], numbers, lists[0])
+        ]
+    lines += [f"{VERSION_LINE} {version_of(network)}"] * bool(network.rules)
     losses = {
         "the names (agents are numbered in order)": ids
-        != [list(map(str, s)) for s in (network.firms, network.workers)],
+        != [list(map(str, names)) for names in network.names],
         "the costs": network.has_cost.any(),
         "the capacities, none of which binds": (network.capacity >= 0).any(),
         "the gaps between ranks": any(has_gaps(ties) for side in lists for ties in side),
@@ -165,6 +250,27 @@ def write_glasgow(network: Market, layout: str) -> str:
         notify(
             f"the {layout} format does not hold {', or '.join(w for w, lost in losses.items() if lost)}"
         )
-    if any(len(choices.agent) for choices in network.unreturned):
+    if any(len(choices.agent) for choices in network.unreturned) and not network.rules:
         notify(f"some choices are not returned, so read this file with {flag('layout', layout)}")
-    return text
+    return "".join(f"{line.rstrip()}\n" for line in lines)
+
+
+def _require_room(network: Market, layout: str) -> None:
+    groups, least, scale = network.groups, network.minimum, network.scale
+    quotas = [network.demand, *(least or ()), *([groups.quota] if groups else ())]
+    for lost, what in (
+        ((network.supply != scale).any(), "a worker's quota other than 1"),
+        (
+            any(hours % scale for units in quotas for hours in units.tolist()),
+            "a quota that is not whole",
+        ),
+        (layout == "marriage" and (network.demand != scale).any(), "a firm's quota other than 1"),
+        (layout == "marriage" and network.rules, " or ".join(network.rules)),
+        (((network.capacity >= 0) & (network.capacity < scale)).any(), "a capacity below 1"),
+        (least and least[1].any(), "a worker's minimum"),
+        (groups and (groups.of_firm < 0).any(), "groups beside a firm that is in none"),
+    ):
+        if lost:
+            raise InputError(
+                f"the {layout} format cannot hold {what}; save as JSON, CSV or GraphML"
+            )

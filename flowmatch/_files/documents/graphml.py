@@ -1,116 +1,225 @@
-"""GraphML, with the attributes of the model."""
+"""GraphML, with the attributes of the model. It is read and written as a stream, with no tree."""
 
 from __future__ import annotations
 
 import io
-import warnings
-from collections import Counter
-from collections.abc import Iterable
-from itertools import product
-from typing import Any
+import sys
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
-import networkx as nx
+import numpy as np
 
-from ..._model.amounts import show
-from ..._model.building.assemble import notify_unreturned
-from ..._model.building.graph import ARC_ATTRIBUTES, NODE_ATTRIBUTES, pack_graph, unpack
+from ..._model.amounts import amounts, show
+from ..._model.building.assemble import hours_of
+from ..._model.building.graph import ARC_ATTRIBUTES, NODE_ATTRIBUTES
+from ..._model.building.graph_rules import RULE_ATTRIBUTES, rule_attributes
 from ..._model.building.identity import IDENTITY, UNRETURNED, unreturned_by_name
-from ..._model.errors import InputError
+from ..._model.errors import InputError, counted
 from ..._model.market import Market
-from ..._model.names import SIDES, Agent, Graph
+from ..._model.names import SIDES, Agent
+from ..account import account, going_on
 from ..disk import located
-from ..options import FORMAT_VERSION, check_version
+from ..options import check_version, version_of
 from ..text.labels import decode_key_cell, key_cells, labels
-from ..text.numerals import parse, portable
+from ..text.markup import parse_xml
+from ..text.numerals import portable
+from .node_link import market_of
 
-_KEY, _VERSION = "flowmatch_key", "flowmatch_version"
+_KEY, _GROUP_KEY, _VERSION = "flowmatch_key", "flowmatch_group_key", "flowmatch_version"
+_KEPT = {
+    *NODE_ATTRIBUTES,
+    *ARC_ATTRIBUTES,
+    *RULE_ATTRIBUTES,
+    *IDENTITY,
+    "sides",
+    _KEY,
+    _GROUP_KEY,
+    _VERSION,
+}
+_TYPES: dict[str, Callable[[str], object]] = {
+    **dict.fromkeys(("int", "long", "integer"), int),
+    **dict.fromkeys(("float", "double"), float),
+    "boolean": lambda text: {"true": 1, "1": 1, "false": 0, "0": 0}[text.strip().lower()],
+}
+
+
+class _Key(NamedTuple):
+    name: str
+    scope: str
+    convert: Callable[[str], object]
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.keys: dict[str, _Key] = {}
+        self.defaults: dict[str, dict[str, object]] = {"node": {}, "edge": {}, "graph": {}}
+        self.own: dict[str, object] = {}
+        self.nodes: list[tuple[str, dict[str, Any]]] = []
+        self.arcs: list[tuple[str, str, dict[str, Any]]] = []
+        self.holders = [self.own]
+        self.key = _Key("", "", str)
+        self.pieces: list[str] = []
+        self.graphs, self.directed = 0, False
+
+    def start(self, tag: str, given: dict[str, str]) -> None:
+        self.pieces.clear()
+        if tag == "data":
+            self.key = self.keys[given["key"]]
+        elif tag == "edge":
+            self.holders.append(dict(self.defaults[tag]))
+            self.arcs.append(
+                (sys.intern(given["source"]), sys.intern(given["target"]), self.holders[-1])
+            )
+        elif tag == "node":
+            self.holders.append(dict(self.defaults[tag]))
+            self.nodes.append((given["id"], self.holders[-1]))
+        elif tag == "key":
+            convert = _TYPES.get(given.get("attr.type", ""), str)
+            self.key = self.keys[given["id"]] = _Key(
+                given.get("attr.name", ""), given.get("for", "all"), convert
+            )
+        elif tag == "graph" and len(self.holders) == 1:
+            self.graphs, self.directed = self.graphs + 1, given.get("edgedefault") == "directed"
+        elif tag == "hyperedge":
+            raise ValueError("it has a hyperedge")
+
+    def end(self, tag: str) -> None:
+        if tag in ("node", "edge"):
+            self.holders.pop()
+        elif tag in ("data", "default") and (text := "".join(self.pieces)):
+            name, scope, convert = self.key
+            holders = (
+                [self.holders[-1]]
+                if tag == "data"
+                else [d for s, d in self.defaults.items() if scope in (s, "all")]
+            )
+            for holder in holders:
+                holder[name] = (
+                    convert(text) if name in _KEPT else ""
+                )  # its name may hint at a misspelling
 
 
 def read_graphml(text: str, source: str) -> Market:
-    read = _parse(text, source)
-    check_version(read.graph.get(_VERSION, FORMAT_VERSION), source)
-    G: Graph = nx.DiGraph()
-    if "unreturned" in read.graph:
-        G.graph["unreturned"] = read.graph["unreturned"]
-    with located(source):
-        nodes = {}
-        for label, given in read.nodes(data=True):
-            with located(f"node {label!r}"):
-                attributes = _numbers(read.graph.get("node_default", {}) | given, NODE_ATTRIBUTES)
-                nodes[label] = label
-                if _KEY in given and attributes.get("bipartite") in (0, 1):
-                    side = SIDES[int(attributes["bipartite"])]
-                    nodes[label] = Agent(side, decode_key_cell(str(given[_KEY])))
-                if nodes[label] in G:
-                    raise InputError("another node has the same key")
-            G.add_nodes_from([(nodes[label], attributes)])
-        for tail, head, given in read.edges(data=True):
-            ends = nodes[tail], nodes[head]
-            if not read.is_directed() and G.nodes[ends[0]].get("bipartite") == 1:
-                ends = ends[::-1]
-            with located(f"arc {(tail, head)!r}"):
-                if G.has_edge(*ends):
-                    raise InputError("it is there twice; keep one")
-                G.add_edges_from(
-                    [(*ends, _numbers(read.graph.get("edge_default", {}) | given, ARC_ATTRIBUTES))]
-                )
-        return notify_unreturned(pack_graph(G))
-
-
-def _parse(text: str, source: str) -> Any:
-    from defusedxml import ElementTree
-
-    text = text.lstrip()
+    reader = _Reader()
     try:
-        root = ElementTree.fromstring(text)  # refuses entities, which can blow a small file up
-        with warnings.catch_warnings(action="ignore"):
-            graph = nx.parse_graphml(text, force_multigraph=True, edge_key_type=str)
-    except Exception as error:  # NetworkX passes on whatever a damaged file causes
+        parse_xml(text.lstrip(), reader.start, reader.end, reader.pieces.append)
+    except MemoryError:
+        raise
+    except Exception as error:  # a damaged file can fail in the parser or in any handler
         raise InputError(f"{source}: it is not readable GraphML: {error!s:.200}") from None
-    if len(root.findall("{*}graph")) > 1:
-        raise InputError(f"{source}: it holds several graphs; keep one")
-    for label, count in Counter(node.get("id") for node in root.iterfind(".//{*}node")).items():
-        if count > 1:
-            raise InputError(f"{source}: node {label!r} is there twice; keep one")
-    if len(root.findall(".//{*}edge")) != graph.number_of_edges():
-        raise InputError(f"{source}: an arc is there twice; keep one")
-    return graph
-
-
-def _numbers(attributes: dict[str, Any], known: Iterable[str]) -> dict[str, Any]:
-    for key in known:
-        if isinstance(attributes.get(key), str):
-            with located(key):
-                attributes[key] = parse(attributes[key])
-    return attributes
+    if reader.graphs != 1:
+        raise InputError(f"{source}: it holds {counted(reader.graphs, 'graph')}, and must hold one")
+    check_version(reader.own.get(_VERSION, 1), source)
+    node_of: dict[str, Hashable] = {}
+    for label, attributes in reader.nodes:
+        with going_on(), located(source), located(f"node {label!r}"):
+            if label in node_of:
+                raise InputError("it is there twice; keep one")
+            node_of[label] = label
+            if _KEY in attributes and attributes.get("bipartite") in (0, 1):
+                node_of[label] = Agent(
+                    SIDES[int(attributes["bipartite"])], decode_key_cell(str(attributes[_KEY]))
+                )
+            if _GROUP_KEY in attributes:
+                attributes["group"] = decode_key_cell(str(attributes[_GROUP_KEY]))
+    account().stop_if_faulty()
+    nodes = ((node_of[label], attributes) for label, attributes in reader.nodes)
+    reader.arcs.reverse()  # each is let go as it joins the graph
+    ends = (reader.arcs.pop() for _ in range(len(reader.arcs)))
+    arcs = (
+        (node_of.get(tail, tail), node_of.get(head, head), attributes)
+        for tail, head, attributes in ends
+    )
+    return market_of(nodes, arcs, reader.own, reader.directed, source)
 
 
 def write_graphml(network: Market) -> bytes:
-    G = unpack(network)
-    nodes = list(G)
-    for node, key in product(nodes, IDENTITY):  # the file's own order is the order declared
-        G.nodes[node].pop(key, None)
+    from xml.sax.saxutils import escape, quoteattr
+
+    ids, firms, hours = (
+        labels([*network.nodes[0], *network.nodes[1]]),
+        len(network.firms),
+        hours_of(network),
+    )
+    own: dict[str, dict[int, Any]] = {_VERSION: {0: version_of(network)}}
     if any(len(choices.agent) for choices in network.unreturned):
-        G.graph[UNRETURNED] = unreturned_by_name(network)
-    ids = labels(nodes)
-    keys = key_cells([*network.firms, *network.workers], ids) or [""] * len(ids)
-    for node, key in zip(nodes, keys):
-        if key:
-            G.nodes[node][_KEY] = key
-    _one_type([attributes for _, attributes in G.nodes(data=True)], "quota")
-    for name in ("capacity", "weight"):
-        _one_type([attributes for *_, attributes in G.edges(data=True) if name in attributes], name)
-    G.graph[_VERSION] = FORMAT_VERSION
+        own[UNRETURNED] = {0: unreturned_by_name(network)}
+    arcs: dict[str, dict[int, Any]] = {
+        "firm_rank": dict(enumerate(network.firm_rank.tolist())),
+        "worker_rank": dict(enumerate(network.worker_rank.tolist())),
+        "capacity": dict(hours.capacity.entries()),
+        "weight": dict(hours.cost.entries()),
+        "group_rank": {
+            at: r
+            for at, r in enumerate(network.groups.rank.tolist() if network.groups else ())
+            if r
+        },
+    }
     out = io.BytesIO()
-    nx.write_graphml_xml(nx.relabel_nodes(G, dict(zip(nodes, ids))), out)
+    out.write(
+        b'<?xml version="1.0" encoding="utf-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    )
+    scopes = {"graph": own, "node": _node_columns(network, ids), "edge": arcs}
+    for scope, columns in scopes.items():
+        for name, values in columns.items():
+            if values:
+                out.write(
+                    f'  <key id="{name}" for="{scope}" attr.name="{name}" '
+                    f'attr.type="{_one_type(values)}"/>\n'.encode()
+                )
+
+    def data(scope: str, at: int) -> str:
+        return "".join(
+            f'<data key="{name}">{escape(str(v[at]))}</data>'
+            for name, v in scopes[scope].items()
+            if at in v
+        )
+
+    quoted = list(map(quoteattr, ids))
+    out.write(f'  <graph edgedefault="directed">\n    {data("graph", 0)}\n'.encode())
+    out.writelines(
+        f"    <node id={name}>{data('node', at)}</node>\n".encode()
+        for at, name in enumerate(quoted)
+    )
+    out.writelines(
+        f"    <edge source={quoted[f]} target={quoted[firms + w]}>{data('edge', at)}</edge>\n".encode()
+        for at, (f, w) in enumerate(zip(network.arc_firm.tolist(), network.arc_worker.tolist()))
+    )
+    out.write(b"  </graph>\n</graphml>\n")
     return out.getvalue()
 
 
-def _one_type(holders: list[dict[str, Any]], name: str) -> None:
+def _node_columns(network: Market, ids: list[str]) -> dict[str, dict[int, Any]]:
+    firms = len(network.firms)
+    columns: dict[str, dict[int, Any]] = {
+        "bipartite": {at: int(at >= firms) for at in range(len(ids))},
+        "quota": dict(enumerate(amounts(np.concatenate(network.quotas), network.scale))),
+        _KEY: {
+            at: key
+            for at, key in enumerate(key_cells([*network.firms, *network.workers], ids) or ())
+            if key
+        },
+    }
+    for side, agent, attributes in rule_attributes(network):
+        for name, value in attributes.items():
+            columns.setdefault(name, {})[side * firms + agent] = value
+    if network.groups:
+        names = network.groups.names
+        text = dict(zip(names, texts := labels(names)))
+        key = dict(zip(names, key_cells(names, texts) or ()))
+        columns[_GROUP_KEY] = {
+            at: key[name] for at, name in columns["group"].items() if key.get(name)
+        }
+        columns["group"] = {at: text[name] for at, name in columns["group"].items()}
+    return columns
+
+
+def _one_type(values: dict[int, Any]) -> str:
     """A GraphML attribute has one type: long, else double if that is exact, else string."""
-    values = [holder[name] for holder in holders]
-    if all(isinstance(value, int) and abs(value) < 2**63 for value in values):
-        return
-    convert = show if any(isinstance(portable(value), str) for value in values) else float
-    for holder, value in zip(holders, values):
-        holder[name] = convert(value)
+    if all(isinstance(value, int) and abs(value) < 2**63 for value in values.values()):
+        return "long"
+    if any(isinstance(value, str) for value in values.values()):
+        return "string"
+    inexact = any(isinstance(portable(value), str) for value in values.values())
+    values.update({at: show(value) if inexact else float(value) for at, value in values.items()})
+    return "string" if inexact else "double"

@@ -2,54 +2,44 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Mapping
-from decimal import Decimal
-from functools import cache
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 
-from ..._model.amounts import Amount, amounts, too_many_digits
+from ..._model.amounts import amounts, single
+from ..._model.building.arguments import with_arguments
 from ..._model.building.assemble import checked_ranks
-from ..._model.building.preferences import ANYONE, Ranked, pack_preferences
-from ..._model.errors import InputError, LimitError
+from ..._model.building.preferences import ANYONE, Ranked, pack_lists
+from ..._model.building.rules import group_rankings
+from ..._model.errors import InputError, counted, notify, some
 from ..._model.market import Market
 from ..._model.names import SIDES, nearest, other_side, unknown
+from ..account import Reading, account, fault, going_on
 from ..contents import has_gaps, pair_amounts, ranked_lists
 from ..disk import located
-from ..grids.table import heading
-from ..options import FORMAT_VERSION, Options, check_version
-from ..text.labels import clean, decode_key, keys, labels_of, renamed
-from ..text.numerals import parse_all, portable
+from ..options import FORMAT_VERSION, Options, check_version, version_of
+from ..text.json_text import by_label, json_amount, json_text, label_of, parse_json, without_repeats
+from ..text.labels import clean, decode_key, keys, labels, labels_of, renamed
+from ..text.numerals import parse_text
+from ..text.spelling import look_alikes, notify_alike
+from ..text.words import heading
+from .json_dialects import in_our_words
+from .node_link import is_node_link, read_node_link
 
-_KEYS = ("version", "firms", "workers", "demand", "supply", "capacity", "cost", "ranks", "names")
+_KEYS = (
+    "version",
+    "firms",
+    "workers",
+    "demand",
+    "supply",
+    "capacity",
+    "cost",
+    "ranks",
+    "names",
+    "groups",
+    "minimum",
+)
 _REMARKS = ("comment", "description", "note", "notes", "schema", "source", "title")
-
-
-def parse_json(text: str, source: str) -> Any:
-    with located(source):
-        try:
-            return json.loads(text, parse_float=Decimal, object_pairs_hook=_without_repeats)
-        except json.JSONDecodeError as error:
-            raise InputError(
-                f"line {error.lineno}, column {error.colno}: this is not valid JSON: {error.msg}"
-            ) from None
-        except RecursionError:
-            raise LimitError("its brackets are nested hundreds deep") from None
-        except InputError:
-            raise
-        except (ValueError, ArithmeticError):
-            raise too_many_digits() from None
-
-
-def _without_repeats(entries: list[tuple[str, Any]]) -> dict[str, Any]:
-    found = dict(entries)
-    if len(found) < len(entries):
-        seen: set[str] = set()
-        for key, _ in entries:
-            if key in seen:
-                raise InputError(f"the key {key!r} is there twice in one object; keep one")
-            seen.add(key)
-    return found
 
 
 def sections(document: Any, known: tuple[str, ...], source: str) -> dict[str, Any]:
@@ -57,7 +47,7 @@ def sections(document: Any, known: tuple[str, ...], source: str) -> dict[str, An
     if not isinstance(document, dict):
         raise InputError(f"{source}: expected an object with the keys {', '.join(known)}")
     with located(source):
-        found = _without_repeats([(heading(key), value) for key, value in document.items()])
+        found = without_repeats([(heading(key), value) for key, value in document.items()])
     check_version(found.get("version", FORMAT_VERSION), source)
     for key in document:
         if heading(key) not in (*map(heading, known), *_REMARKS):
@@ -66,42 +56,103 @@ def sections(document: Any, known: tuple[str, ...], source: str) -> dict[str, An
     return {key: value for key, value in found.items() if value is not None}
 
 
-def label_of(value: Any, place: str) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
-        raise InputError(f"{place}: {value!r:.60} is not a name")
-    return clean(str(value))
-
-
-def by_label(value: Any, place: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise InputError(f"{place} must be an object with names as keys, not {value!r:.60}")
-    with located(place):
-        return _without_repeats([(clean(key), item) for key, item in value.items()])
-
-
 def number_of(value: Any, place: str, options: Options) -> Any:
     """Read an amount that is written as text. Anything else is left for the builder to check."""
     if isinstance(value, str):
-        return parse_all([value], lambda _: place, (), ".", options.decimal)[0]
+        return parse_text(value, place, options.decimal)
     if isinstance(value, list | dict):
         raise InputError(f"{place}: {value!r:.60} is not a number")
     return value
 
 
-def read_json(text: str, source: str, options: Options) -> Market:
-    document = sections(parse_json(text, source), _KEYS, source)
+def read_json(text: str, reading: Reading, options: Options) -> Market:
+    source = reading.source
+    document = parse_json(text, source)
+    if is_node_link(document):
+        reading.format = "NetworkX's JSON"
+        return read_node_link(document, source)
+    with located(source):
+        document = in_our_words(document, _REMARKS, reading, options)
+    document = sections(document, _KEYS, source)
     with located(source):
         lists = [_lists(document, side, options) for side in SIDES]
+        _check_names(lists, source, options)
+        hours = [
+            _quotas(document.get(role, 1), role, options, source) for role in ("demand", "supply")
+        ]
+        hours += [_by_pair(document.get(role), role, options) for role in ("capacity", "cost")]
+        account().stop_if_faulty()
         for i, side in enumerate(SIDES):
             for name, ranks in _by_side(document, "ranks", side).items():
                 lists[i][name] = _with_ranks(name, ranks, side, lists[i], lists[1 - i])
-        hours = [_quotas(document.get(role, 1), role, options) for role in ("demand", "supply")]
-        hours += [_by_pair(document.get(role), role, options) for role in ("capacity", "cost")]
         names = [
             {label: decode_key(key) for label, key in _by_side(document, "names", side).items()}
-            for side in SIDES
+            for side in (*SIDES, "group")
         ]
-        return renamed(pack_preferences(lists[0], lists[1], *hours), names)
+        market, anyone = pack_lists(lists[0], lists[1], hours, options.max_pairs)
+        return renamed(with_arguments(market, *_rules(document, options, source), anyone), names)
+
+
+def _check_names(lists: Sequence[dict[str, Any]], source: str, options: Options) -> None:
+    for side, own, partners in zip(SIDES, lists, lists[::-1]):
+        notify_alike(source, look_alikes(own), side, same=False)
+        absent = []
+        for name, entries in own.items():
+            flat = (
+                (c for e in entries for c in (e if type(e) is list else (e,)))
+                if type(entries) is list
+                else ()
+            )
+            for choice in (
+                choice for choice in flat if choice not in partners and choice != ANYONE
+            ):
+                if options.missing:
+                    partners[choice] = ANYONE if options.missing == "anyone" else []
+                    absent.append(repr(choice))
+                else:
+                    fault(
+                        partial(
+                            unknown,
+                            f"{source}: the list of {side} {name!r}",
+                            choice,
+                            other_side(side),
+                            partners,
+                            own,
+                        )
+                    )
+        if absent:
+            notify(
+                f"{counted(len(absent), other_side(side))} sent no list, "
+                f"and will take {options.missing}: {some(absent)}"
+            )
+
+
+def _rules(document: Mapping[str, Any], options: Options, source: str) -> tuple[object, object]:
+    def labelled(value: Any, place: str) -> Any:
+        return (
+            [labelled(v, place) for v in value]
+            if isinstance(value, list)
+            else label_of(value, place)
+        )
+
+    groups = minimum = None
+    if "groups" in document:
+        groups = {
+            name: {
+                key: number_of(v, f"quota of group {name!r}", options)
+                if key == "quota"
+                else labelled(v, f"group {name!r}")
+                for key, v in by_label(group, f"group {name!r}").items()
+                if v is not None
+            }
+            for name, group in by_label(document["groups"], "'groups'").items()
+        }
+    if "minimum" in document:
+        minimum = {
+            side: _quotas(v, "minimum", options, source)
+            for side, v in by_label(document["minimum"], "'minimum'").items()
+        }
+    return groups, minimum
 
 
 def _lists(document: Mapping[str, Any], side: str, options: Options) -> dict[str, Any]:
@@ -111,7 +162,7 @@ def _lists(document: Mapping[str, Any], side: str, options: Options) -> dict[str
     if isinstance(value, list) and all(isinstance(entries, list) for entries in value):
         value = {str(at): entries for at, entries in enumerate(value)}
     elif isinstance(value, list) and options.is_indifferent(side):
-        value = _without_repeats([(label_of(name, f"{side}s"), ANYONE) for name in value])
+        value = without_repeats([(label_of(name, f"{side}s"), ANYONE) for name in value])
     cleaned = cache(clean)
 
     def label(entry: Any, name: str) -> str:
@@ -135,7 +186,7 @@ def _lists(document: Mapping[str, Any], side: str, options: Options) -> dict[str
 
 def _by_side(document: Mapping[str, Any], key: str, side: str) -> dict[str, Any]:
     sides = by_label(document.get(key, {}), repr(key))
-    for stray in sides.keys() - {"firms", "workers"}:
+    for stray in sides.keys() - {"firms", "workers", "groups"}:
         raise InputError(f"{key!r} has the key {stray!r}; its keys are firms and workers")
     return by_label(sides.get(f"{side}s", {}), f"'{key}.{side}s'")
 
@@ -164,12 +215,19 @@ def _with_ranks(
     return ranked
 
 
-def _quotas(value: Any, role: str, options: Options) -> Any:
+def _quotas(value: Any, role: str, options: Options, source: str) -> Any:
     if isinstance(value, list):
         return [number_of(item, role, options) for item in value]
     if not isinstance(value, dict):
         return number_of(value, role, options)
-    return {n: number_of(q, f"{role} of {n!r}", options) for n, q in by_label(value, role).items()}
+    quotas = by_label(value, role)
+    for name, quota in quotas.items():
+        if type(quota) is not int or quota < 0:
+            place = f"{role} of { {'demand': 'firm ', 'supply': 'worker '}.get(role, '') }{name!r}"
+            with going_on(), located(source):
+                quotas[name] = number_of(quota, place, options)
+                single(quotas[name], place)
+    return quotas
 
 
 def _by_pair(value: Any, role: str, options: Options) -> Any:
@@ -188,42 +246,18 @@ def nested_amounts(value: Any, role: str, options: Options) -> dict[tuple[str, s
     }
 
 
-def json_amount(value: Amount) -> int | float | str:
-    return value if isinstance(value, int) else portable(value)
-
-
-def json_text(document: Mapping[str, Any]) -> str:
-    """JSON with one line for each agent or pair."""
-
-    def line(value: Any) -> str:
-        # A lone surrogate can only be in a key of a name, and is written as its JSON escape.
-        return json.dumps(value, ensure_ascii=False).encode("utf-8", "backslashreplace").decode()
-
-    parts = []
-    for key, value in document.items():
-        if value and isinstance(value, dict):
-            body = (
-                "{\n" + ",\n".join(f"    {line(k)}: {line(v)}" for k, v in value.items()) + "\n  }"
-            )
-        elif value and isinstance(value, list):
-            body = "[\n" + ",\n".join(f"    {line(item)}" for item in value) + "\n  ]"
-        else:
-            body = line(value)
-        parts.append(f"  {line(key)}: {body}")
-    return "{\n" + ",\n".join(parts) + "\n}\n"
+def _entries(ties: Iterable[list[str]]) -> list[str | list[str]]:
+    return [tie if len(tie) > 1 else tie[0] for tie in ties]
 
 
 def write_json(network: Market) -> str:
     names = network.firms, network.workers
     texts = labels_of(network)
-    document: dict[str, Any] = {"version": FORMAT_VERSION}
+    document: dict[str, Any] = {"version": version_of(network)}
     extras: dict[str, dict[str, Any]] = {"ranks": {}, "names": {}}
     for i, side in enumerate(("firms", "workers")):
         lists = dict(zip(texts[i], ranked_lists(network, i, texts[1 - i])))
-        document[side] = {
-            label: [tie if len(tie) > 1 else tie[0] for tie in ties.values()]
-            for label, ties in lists.items()
-        }
+        document[side] = {label: _entries(ties.values()) for label, ties in lists.items()}
         extras["ranks"][side] = {
             label: list(ties) for label, ties in lists.items() if has_gaps(ties)
         }
@@ -234,6 +268,29 @@ def write_json(network: Market) -> str:
         document[role] = {}
         for firm, worker, value in entries:
             document[role].setdefault(firm, {})[worker] = json_amount(value)
+    if groups := network.groups:
+        group_texts = labels(groups.names)
+        document["groups"] = {
+            label: {
+                "firms": [],
+                "quota": json_amount(quota),
+                "ranking": _entries([texts[1][w] for w in tie] for tie in ties.values()),
+            }
+            for label, quota, ties in zip(
+                group_texts, amounts(groups.quota, network.scale), group_rankings(network)
+            )
+        }
+        for label, group in zip(texts[0], groups.of_firm.tolist()):
+            if group >= 0:
+                document["groups"][group_texts[group]]["firms"].append(label)
+        extras["names"]["groups"] = keys(groups.names, group_texts)
+    for side, own, least in zip(SIDES, texts, network.minimum or ()):
+        given = {
+            label: json_amount(hours)
+            for label, hours in zip(own, amounts(least, network.scale))
+            if hours
+        }
+        document.setdefault("minimum", {})[f"{side}s"] = given
     return json_text(
         document | {key: sides for key, sides in extras.items() if any(sides.values())}
     )

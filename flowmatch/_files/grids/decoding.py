@@ -5,8 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
-from ..._model.errors import InputError, notify
-from ..options import flag
+from ..._model.errors import InputError
+from .code_pages import code_page
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,27 +15,43 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = [
-    f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)
-]
-# Western text has no long run of accents, and no symbol next to a letter.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[^\W\d][£¥³¹¼¾±¶]|[£¥³¹¼¾±¶][^\W\d]")
 
 
-def decode(data: bytes, source: str, encoding: str | None) -> str:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    chosen = marked or encoding or _wide(data[:4096])
+def decode(data: bytes, source: str, encoding: str | None) -> tuple[str, str]:
+    """The text, and the name of its encoding."""
+    chosen = _marked(data) or encoding or _wide(data[:4096]) or _declared(data)
     try:
         text = data.decode(chosen or "utf-8")
     except LookupError:
-        raise InputError(f"there is no text encoding named {chosen!r}") from None
+        raise InputError(f"{source}: there is no text encoding named {chosen!r}") from None
     except UnicodeError as error:
         if chosen:
             raise InputError(f"{source}: it is not valid {chosen}: {error}") from None
-        text = _from_code_page(data, source)
+        chosen = "latin-1" if b"\0" in data else code_page(data, source)
+        text = data.decode(chosen)
     if "\0" in text:
         raise InputError(f"{source}: it is not a text file; save it as CSV, JSON or xlsx")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return text.lstrip("\ufeff").rstrip("\x1a"), chosen or "utf-8"
+
+
+def certain_text(data: bytes) -> str | bytes:
+    """The text, if the bytes leave no doubt of it."""
+    try:
+        return data.decode(_marked(data) or _wide(data[:4096]) or "utf-8")
+    except UnicodeError:
+        return data
+
+
+def _marked(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
+
+
+def _declared(data: bytes) -> str | None:
+    """An XML declaration's encoding. Editors leave "utf-8" and "utf-16" behind, so those are tested."""
+    found = re.match(
+        rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?!utf)([\w.:-]+)", data[:200], re.IGNORECASE
+    )
+    return found[1].decode() if found else None
 
 
 def _wide(start: bytes) -> str | None:
@@ -44,26 +60,3 @@ def _wide(start: bytes) -> str | None:
     if max(even, odd) * 8 <= len(start):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _from_code_page(data: bytes, source: str) -> str:
-    text, page = data.decode("cp1252", "replace"), "cp1252"
-    if "\0" in text:
-        return text
-    if "\ufffd" in text or _NOT_WESTERN.search(text):
-        from charset_normalizer import from_bytes
-
-        guess = from_bytes(data, cp_isolation=_CODE_PAGES).best()
-        if guess is None:
-            raise InputError(
-                f"{source}: it is not UTF-8, and its encoding is unclear; "
-                f"give {flag('encoding', 'NAME')}"
-            )
-        text, page = str(guess), guess.encoding
-    odd = re.search(r"[^\x00-\x7f]", text)
-    at = odd.start() if odd else 0
-    notify(
-        f"{source} is not UTF-8, and was read as {page}; if {text[max(at - 8, 0) : at + 9]!r} "
-        f"looks wrong, give {flag('encoding', 'NAME')}"
-    )
-    return text

@@ -16,25 +16,62 @@ from ..._model.errors import InputError
 from ..options import Options
 from ..text.labels import guard
 from ..text.numerals import is_number
-from .table import Table
+from .table import CORNER, Table
 
 Rows: TypeAlias = Iterable[Sequence[str | int | Fraction]]
 """Cells to write. A `str` is always text, and never a number or a formula."""
 
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])')
+_NAMED = re.compile(r'([^\t;,|:"]+):(?:\s|$)')
 _STRAY = re.compile(r"[\t;]|,(?! )")
 
 
-def read_delimited(text: str, source: str, options: Options) -> Table:
+def read_delimited(text: str, source: str, options: Options, encoding: str) -> Table:
     delimiter = options.delimiter
     if hint := _HINT.match(text):  # Excel's first line
         text, delimiter = text[hint.end() :], delimiter or hint[1]
     if delimiter is None:
+        if _is_spaced(lines := text[:65536].splitlines()):
+            lines = text.splitlines()
+            rows, whole = list(map(_split_line, lines)), [[line] for line in lines]
+            return Table(source, rows, options, "lines of text", encoding, ".", lines=whole)
         delimiter = max("\t;,|", key=lambda candidate: _fit(text[:65536], candidate))
     if delimiter in '"\r\n':
         raise InputError(f"{source}: {delimiter!r} cannot be the delimiter")
-    usual = "," if delimiter == ";" else "."
-    return Table(source, _rows(text, delimiter, source), options.decimal, usual, guarded=True)
+    usual, form = "," if delimiter == ";" else ".", f"text delimited by {delimiter!r}"
+    return Table(
+        source, _rows(text, delimiter, source), options, form, encoding, usual, guarded=True
+    )
+
+
+def _is_spaced(lines: list[str]) -> bool:
+    """Whether the lines are ``name choice choice`` or ``name: choice, choice``, and not cells."""
+    filled = [line for line in lines if line.strip() and not line.startswith("#")]
+    if filled[:1] == [CORNER]:
+        return False
+    if filled and all(_NAMED.match(line) for line in filled):
+        return True
+    return any(len(line.split()) > 1 for line in filled) and not any(
+        re.search(r"[\t;,|]", line) for line in filled
+    )
+
+
+def _split_line(line: str) -> list[str]:
+    if line.startswith("#"):
+        return []
+    name = _NAMED.match(line)
+    rest = line[name.end() :] if name else line
+    if name and re.search(r"[;,>]", rest):
+        parts = [part.strip() for part in re.split(r"[;,>](?![^()]*\))", rest)]
+    else:
+        parts = [part.strip('":') for part in re.findall(r'"[^"]*"|\([^()]*\)|\S+', rest)]
+    ties = [
+        " | ".join(re.split("," if "," in part else r"\s+", part[1:-1].strip()))
+        if part[:1] + part[-1:] == "()"
+        else part
+        for part in parts
+    ]
+    return [name[1], *ties] if name else ties
 
 
 def _reader(text: str, delimiter: str, strict: bool = False) -> Iterable[list[str]]:

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..._model.errors import InputError
+from ..._model.errors import FlowmatchError, InputError
 from ..disk import load
 from ..options import Options
 from ..text.numerals import Stored
-from .decoding import decode
+from ..text.words import heading
+from .decoding import certain_text, decode
 from .delimited import read_delimited
-from .table import Table, heading
-from .workbook import read_workbook
+from .other_tools import is_preflib, json_grid, preflib_grid
+from .table import Table
+from .workbook import BOOK_SUFFIXES, is_workbook, read_workbook
 
 
 class Opened(NamedTuple):
@@ -22,15 +27,41 @@ class Opened(NamedTuple):
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04") or self.source.lower().endswith(".xlsx")
+        return is_workbook(self.data, self.source)
 
-    def text(self, options: Options) -> str:
+    def text(self, options: Options) -> tuple[str, str]:
         return decode(self.data, self.source, options.encoding)
 
-    def tables(self, options: Options) -> list[Table]:
+    def tables(self, options: Options, part: str = "problem") -> list[Table]:
         if self.is_workbook:
             return read_workbook(self.data, self.source, options, self.sheet)
-        return [read_delimited(self.text(options), self.source, options)]
+        text, encoding = self.text(options)
+        if is_json(text, self.source):
+            return [json_grid(text, self.source, options, encoding, part)]
+        read = preflib_grid if is_preflib(text, self.source) else read_delimited
+        return [read(text, self.source, options, encoding)]
+
+
+def is_json(text: str, source: str) -> bool:
+    name = source.lower()
+    return name.endswith(".json") or (
+        text[:10_000].lstrip()[:1] in ("{", "[") and not name.endswith((".csv", ".tsv"))
+    )
+
+
+def contents_of(sources: Iterable[object], options: Options) -> Iterator[str | bytes]:
+    """What the inputs say, as evidence of an encoding. A pipe cannot be read twice, and is passed over."""
+    for source in sources:
+        if isinstance(source, str | os.PathLike) and os.path.isfile(
+            split_sheet(os.fsdecode(source))[0]
+        ):
+            with suppress(FlowmatchError):
+                if (opened := open_file(source)).is_workbook:
+                    yield "\n".join(
+                        text for table in opened.tables(options) for text in table.texts
+                    )
+                else:
+                    yield certain_text(opened.data)
 
 
 def is_frame(source: object) -> bool:
@@ -39,29 +70,29 @@ def is_frame(source: object) -> bool:
 
 def split_sheet(name: str) -> tuple[str, str | None]:
     """Take ``book.xlsx#Sheet`` apart, unless some file has that very name."""
-    at = name.lower().find(".xlsx#")
+    found = re.search(f"({'|'.join(map(re.escape, BOOK_SUFFIXES))})#", name, re.IGNORECASE)
     return (
-        (name[: at + 5], name[at + 6 :]) if at >= 0 and not os.path.exists(name) else (name, None)
+        (name[: found.end(1)], name[found.end() :])
+        if found and not os.path.exists(name)
+        else (name, None)
     )
 
 
-def open_file(source: Any) -> Opened:
+def open_file(source: object) -> Opened:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a data frame, not {type(source).__name__}")
     path, sheet = split_sheet(os.fsdecode(source))
-    data = load(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: it is an old or encrypted Excel file; save it as plain xlsx")
-    return Opened(path, data, sheet)
+    return Opened(path, load(path), sheet)
 
 
-def open_table(source: Any, role: str, options: Options) -> Table:
+def open_table(source: object, part: str, options: Options) -> Table:
+    role = part.replace("_", " ")
     if isinstance(source, Table):
-        return source
+        return source.use(part)
     if is_frame(source):
-        return _from_frame(source, f"the {role} data frame", options)
+        return _from_frame(source, f"the {role} data frame", options).use(part)
     opened = open_file(source)
-    return one_table(opened.tables(options), opened.source, role)
+    return one_table(opened.tables(options, part), opened.source, role).use(part)
 
 
 def one_table(tables: list[Table], source: str, role: str) -> Table:
@@ -84,7 +115,7 @@ def _from_frame(frame: Any, source: str, options: Options) -> Table:
         levels = range(frame.index.nlevels)
         header = [str(name or "") for name in frame.index.names] + header
         columns = [_texts(frame.index.get_level_values(level)) for level in levels] + columns
-    return Table(source, [header, *map(list, zip(*columns))], options.decimal)
+    return Table(source, [header, *map(list, zip(*columns))], options, "data frame")
 
 
 def _texts(column: Any) -> list[str]:

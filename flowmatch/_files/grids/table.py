@@ -1,198 +1,185 @@
-"""Tables of text, and the columns of names and numbers in them."""
+"""A grid of cells, as text."""
 
 from __future__ import annotations
 
-import re
-from array import array
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import count
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, islice
+from typing import TypeAlias
 
-import numpy as np
-
-from ..._model.amounts import Place, Scaled, scaled
-from ..._model.arrays import Array, numbered
-from ..._model.errors import InputError, notify
-from ..._model.names import nearest
+from ..._model.amounts import exact, show
+from ..._model.building.assemble import MAX_RANK
+from ..._model.errors import InputError, LimitError, notify, some
+from ..account import Reading, account, fault, reading_of
+from ..options import VERSION_LINE, Options, check_version
 from ..text.labels import CELL_ERRORS, clean, unguard
-from ..text.numerals import Number, ends_with_sum, is_number, parse_all
+from ..text.numerals import Number, Stored, decimal_mark, ends_with_sum, is_number, parse
+from ..text.words import MEAN, TOTAL, heading, may_be_totals
 
 HEADER_WITHIN = 200
 """A header is looked for in this many rows."""
 
-TOTALS = ("total", "totals", "grandtotal", "sum")
+CORNER = "firm \\ worker"
+"""The first cell of a matrix that flowmatch wrote."""
+
 NO_VALUE = "#FORMULA WITH NO SAVED VALUE (open the workbook and save it)"
-_BROKEN = CELL_ERRORS | {NO_VALUE}
+BROKEN = CELL_ERRORS | {NO_VALUE}
+
+Row: TypeAlias = tuple[int, list[str]]
+Spots: TypeAlias = Callable[[int], Iterable[tuple[int, int, str]]]
+"""Gives the row, the column and a word for each cell that has the text at an index."""
 
 
-def heading(text: str) -> str:
-    """A heading or key without its case, spacing, punctuation or unit: "Cost (€)" is "cost"."""
-    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", text[:200].casefold())
+def cell(row: Sequence[str], at: int | None) -> str:
+    return row[at] if at is not None and at < len(row) else ""
+
+
+def letter(column: int) -> str:
+    return (letter(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
 @dataclass
 class Table:
-    """Rows of cells, as text. Row i is row i + 1 as a spreadsheet shows the file."""
+    """Row i is row i + 1 as a spreadsheet shows the file."""
 
     source: str
     rows: list[list[str]] = field(repr=False)
-    decimal: str | None = None
+    options: Options
+    format: str
+    encoding: str = ""
     usual_decimal: str = ""  # the mark that files of this kind use, if they have one
-    guarded: bool = False
+    guarded: bool = False  # CSV, where a cell may have an apostrophe before a formula
     title: str = ""
+    part: str = "problem"  # the input that it serves as
+    hidden: Collection[int] = ()
+    places: Sequence[str] = ()  # where each row came from, in a format that has no cells
+    aliases: Mapping[str, str] = field(default_factory=dict)  # other labels for the same partners
+    lines: list[list[str]] | None = None  # the rows as whole lines, if they were split at spaces
 
-    def __post_init__(self) -> None:
-        """Leave out a last row of totals."""
-        last = next((n for n in reversed(range(len(self.rows))) if any(self.rows[n])), 0)
-        row = self.rows[last] if self.rows else []
+    def use(self, part: str) -> Table:
+        """The table as one of the inputs, without its last line's version or its rows of totals."""
+        table = replace(self, part=part, rows=list(self.rows))
+        reading_of(table.source, table.format, table.encoding)
+        for number in table.last_filled(1):
+            mark, *rest = (text.strip() for text in table.rows[number] if text.strip())
+            if mark.startswith(VERSION_LINE) and not rest:
+                check_version(mark.removeprefix(VERSION_LINE).strip(), table.source)
+                del table.rows[number:]
+        if self.options.totals != "keep" and not self.places:
+            for number in (
+                *table.last_filled(3),
+                *(n for n, _ in islice(table.filled(0, 20), 1, 4)),
+            ):
+                if table.holds_totals(number):
+                    notify(f"{table.at(number)} holds totals, and was not used")
+                    table.rows[number] = []
+        if unseen := [
+            n + 1
+            for n in sorted(self.hidden)
+            if any(cell_text.strip() for row in table.rows[n : n + 1] for cell_text in row)
+        ]:
+            notify(f"{table.source}: hidden rows were used like the rest: {some(unseen)}")
+        return table
+
+    def holds_totals(self, number: int) -> bool:
+        row = self.rows[number]
         title, *figures = [at for at, text in enumerate(row) if text.strip()] or [0]
-        if figures and heading(row[title]) in TOTALS and all(is_number(row[at]) for at in figures):
-            columns = ([r[at] for r in self.rows[: last + 1] if at < len(r)] for at in figures)
-            if any(map(ends_with_sum, columns)):
-                notify(f"{self.at(last)} holds totals, and was not used")
-                del self.rows[last:]
+        mean = bool(figures) and MEAN.in_(row[title])
+        if not (
+            figures
+            and may_be_totals(row[title], len(figures), self.part.endswith("ranks"))
+            and all(is_number(row[at]) for at in figures)
+        ):
+            return False
+        others = [r for n, r in self.filled() if n != number and not MEAN.in_(cell(r, title))]
+        others = [r for r in others if not (mean and TOTAL.in_(cell(r, title)))]
+        sums = (ends_with_sum([*(cell(r, at) for r in others), row[at]], mean) for at in figures)
+        # Under any label but a bare "Total", one column that adds up may be chance.
+        return (any if TOTAL.has(heading(row[title])) else all)(sums)
+
+    @property
+    def reading(self) -> Reading:
+        return account().readings[self.source]
 
     def at(self, row: int) -> str:
-        return f"{self.source}, row {row + 1}"
+        return f"{self.source}, {self.places[row] if self.places else f'row {row + 1}'}"
 
-    def filled(self, start: int = 0, stop: int | None = None) -> Iterator[tuple[int, list[str]]]:
+    def fault(
+        self, row: int, column: int, problem: str | Callable[[], object], what: str = ""
+    ) -> None:
+        place = self.at(row) + f", {what}" * bool(what)
+        spot = "" if self.places else f" (cell {letter(column)}{row + 1})"
+        fault(lambda: f"{place}: {problem if isinstance(problem, str) else problem()}{spot}")
+
+    def filled(self, start: int = 0, stop: int | None = None) -> Iterator[Row]:
         """The rows that are not empty, with their numbers."""
-        rows = enumerate(self.rows[start:stop], start)
+        rows = enumerate(islice(self.rows, start, stop), start)
         return ((number, row) for number, row in rows if any(map(str.strip, row)))
 
-    def label(self, text: str, row: int) -> str:
-        if text in _BROKEN:
-            raise InputError(f"{self.at(row)}: a name is needed, but the cell has {text}")
+    def last_filled(self, count: int) -> list[int]:
+        numbers = reversed(range(len(self.rows)))
+        return list(islice((n for n in numbers if any(map(str.strip, self.rows[n]))), count))
+
+    def label(self, text: str) -> str:
         return unguard(clean(str(text))) if self.guarded else clean(str(text))
 
+    def name_at(self, row: int, column: int) -> str:
+        """The label in a cell that must name an agent."""
+        text = cell(self.rows[row], column)
+        if text.strip() in BROKEN:
+            self.fault(row, column, f"a name is needed, but the cell has {text}")
+        return self.label(text)
+
     def numbers(
-        self, texts: Sequence[str], place: Place, blank: Collection[str]
+        self,
+        texts: Sequence[str],
+        spots: Spots,
+        blank: Collection[str],
+        check: Callable[[Number], str | None] = lambda _: None,
     ) -> list[Number | None]:
-        return parse_all(texts, place, blank, self.usual_decimal, self.decimal)
+        """Read numbers that stand together, and so share a decimal mark; None where `blank`.
+
+        A text that is no number, or of which `check` complains, is a fault and is given as 1.
+        """
+
+        def place(at: int) -> str:
+            row, _, what = next(iter(spots(at)))
+            return f"{self.at(row)}, {what}"
+
+        mark = self.options.decimal or decimal_mark(texts, place, self.usual_decimal)
+        found: list[Number | None] = []
+        for at, text in enumerate(texts):
+            try:
+                gap = text.strip().casefold() in blank
+                number = None if gap else parse(text, "." if isinstance(text, Stored) else mark)
+                problem = None if number is None else check(number)
+            except LimitError as error:
+                raise LimitError(f"{place(at)}: {error}") from None
+            except InputError as error:
+                problem = str(error)
+            for row, column, what in spots(at) if problem else ():
+                self.fault(row, column, problem or "", what)
+            found.append(1 if problem else number)
+        return found
 
     def find_header(self, required: Sequence[str]) -> int | None:
         wanted = set(map(heading, required))
         rows = self.filled(0, HEADER_WITHIN)
         return next((number for number, row in rows if wanted <= set(map(heading, row))), None)
 
-    def records(
-        self, required: Sequence[str], optional: Sequence[str] = (), hint: str = ""
-    ) -> Records:
-        """The rows under the first header that has the `required` columns."""
-        header = self.find_header(required)
-        if header is None:
-            raise self._no_header(required, hint)
-        return Records(self, header, required, optional)
-
-    def _no_header(self, required: Sequence[str], hint: str) -> InputError:
-        wanted = set(map(heading, required))
-        rows = list(self.filled(0, HEADER_WITHIN))
-        if not rows:
-            return InputError(f"{self.source}: it is empty")
-        number, row = max(rows, key=lambda item: len(wanted & set(map(heading, item[1]))))
-        missing = next(name for name in required if heading(name) not in map(heading, row))
-        strange = [cell for cell in row if heading(cell) not in wanted]
-        near = nearest(missing, strange).replace("did you mean", "should that be the column")
-        return InputError(
-            f"{self.at(number)}: there is no column {missing!r}; the header needs "
-            f"{', '.join(required)}{near if len(strange) < len(row) and near else hint}"
-        )
+    @cached_property
+    def texts(self) -> set[str]:
+        """Every distinct cell, but for titles that stand alone above the table."""
+        wide = (number for number, row in self.filled(0, 9) if sum(map(bool, row)) > 1)
+        return set(chain.from_iterable(self.rows[next(wide, 0) :]))
 
 
-class Column(NamedTuple):
-    """Cell i has the text ``texts[codes[i]]``, so that each distinct text is read only once."""
-
-    texts: list[str]
-    codes: Array
-
-    @classmethod
-    def of(cls, cells: Sequence[str]) -> Column:
-        code: dict[str, int] = defaultdict(count().__next__)
-        codes = numbered(cells, code)
-        return cls(list(code), np.frombuffer(codes, np.int32))
-
-    def first_cell(self, code: int) -> int:
-        return int((self.codes == code).argmax())
+def not_negative(number: Number) -> str | None:
+    return f"{show(exact(number))} is negative" if number < 0 else None
 
 
-def _columns(rows: list[list[str]], places: Sequence[int]) -> list[Column]:
-    """`Column.of` for several columns at once, in batches of rows that stay in the cache."""
-    coders: list[dict[str, int]] = [defaultdict(count().__next__) for _ in places]
-    codes = [array("I") for _ in places]
-    for start in range(0, len(rows), 500):
-        batch = list(zip(*rows[start : start + 500]))
-        for place, code, found in zip(places, coders, codes):
-            found += numbered(batch[place], code)
-    return [
-        Column(list(code), np.frombuffer(found, np.int32)) for code, found in zip(coders, codes)
-    ]
-
-
-class Records:
-    """The named columns under a header. Empty rows stay in place, so record numbers map to rows."""
-
-    def __init__(
-        self, table: Table, header: int, required: Sequence[str], optional: Sequence[str]
-    ) -> None:
-        self.table, self.header = table, header
-        known = {heading(name): name for name in (*required, *optional)}
-        self.places: dict[str, int] = {}
-        self.ignored: list[str] = []
-        for place, cell in enumerate(table.rows[header]):
-            name = known.get(heading(cell))
-            if name is None:
-                self.ignored += [cell.strip()] if cell.strip() else []
-            elif self.places.setdefault(name, place) != place:
-                raise InputError(f"{table.at(header)}: there are two columns {name!r}; delete one")
-        self.body = table.rows[header + 1 :]
-        width = len(table.rows[header])
-        if set(map(len, self.body)) - {width}:
-            self._square(width, max(self.places[name] for name in required))
-        self.columns = dict(zip(self.places, _columns(self.body, list(self.places.values()))))
-
-    def _square(self, width: int, last_required: int) -> None:
-        for record, row in enumerate(self.body):
-            if any(map(str.strip, row[width:])):
-                raise InputError(
-                    f"{self.at(record)}: it has more cells than the header; put quotes round a "
-                    "name or number that contains the delimiter"
-                )
-            if self.table.guarded and len(row) <= last_required and sum(map(bool, row)) > 1:
-                raise InputError(f"{self.at(record)}: it ends after {len(row)} of {width} cells")
-            if len(row) < width:
-                self.body[record] = row + [""] * (width - len(row))
-
-    def __contains__(self, name: str) -> bool:
-        return name in self.places
-
-    def at(self, record: int) -> str:
-        return self.table.at(self.header + 1 + record)
-
-    def column(self, name: str) -> Column:
-        if name not in self.places:
-            return Column([""], np.zeros(len(self.body), dtype=np.int32))
-        return self.columns[name]
-
-    def labels(self, name: str) -> tuple[list[str], Array]:
-        """The distinct labels in order of appearance, and each record's; -1 where it is blank."""
-        column = self.column(name)
-        index: dict[str, int] = {}
-        merged = []
-        for code, text in enumerate(column.texts):
-            # Only an error needs the row, and finding it takes a pass over the column.
-            row = self.header + 1 + column.first_cell(code) if text in _BROKEN else 0
-            label = self.table.label(text, row)
-            merged.append(index.setdefault(label, len(index)) if label else -1)
-        return list(index), np.array(merged, dtype=np.int32)[column.codes]
-
-    def place_in(self, name: str, column: Column) -> Place:
-        return lambda code: f"{self.at(column.first_cell(code))}, {name}"
-
-    def amounts(self, name: str, blank: Collection[str], signed: bool = False) -> Scaled:
-        """Each record's amount. `given` is never None."""
-        column = self.column(name)
-        place = self.place_in(name, column)
-        numbers = self.table.numbers(column.texts, place, blank)
-        return scaled([*numbers, None], place, optional=True, signed=signed).take(column.codes)
+def whole_rank(number: Number) -> str | None:
+    if 0 <= number <= MAX_RANK and number == int(number):
+        return None
+    return f"a rank is a whole number from 1 (best) to {MAX_RANK}, not {show(exact(number))}"

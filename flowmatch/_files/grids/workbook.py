@@ -1,123 +1,70 @@
-"""Excel workbooks."""
+"""Workbooks of any kind."""
 
 from __future__ import annotations
 
 import io
-import warnings
 import zipfile
-from collections.abc import Mapping
-from typing import Any
 
-from ..._model.errors import FlowmatchError, InputError, LimitError
+from ..._model.errors import InputError, LimitError
 from ..disk import MAX_BYTES
 from ..options import Options
-from ..text.labels import guard
-from ..text.numerals import Stored, portable
-from .delimited import Rows
-from .table import NO_VALUE, Table
+from .books.ods import ods_sheets
+from .books.xls import xls_sheets
+from .books.xlsx import xlsx_sheets
+from .table import Table
 
-MAX_CELLS = 50_000_000
-_SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_576, 16_384, 32_767
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+BOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
-def read_workbook(data: bytes, source: str, options: Options, sheet: str | None) -> list[Table]:
+def is_workbook(data: bytes, name: str) -> bool:
+    """Many programs give text the ending .xls, so only the content counts for that."""
+    return data.startswith((b"PK\x03\x04", _OLD_EXCEL)) or name.lower().endswith((".xlsx", ".ods"))
+
+
+def read_workbook(data: bytes, source: str, options: Options, wanted: str | None) -> list[Table]:
     """The sheet of that name, or else every visible sheet that is not empty."""
+    titles: list[str] = []
+
+    def is_wanted(title: str, visible: bool) -> bool:
+        titles.append(title)
+        return visible if wanted is None else title.casefold() == wanted.casefold()
+
+    form = (
+        "xls" if data.startswith(_OLD_EXCEL) else "ods" if b"opendocument" in data[:200] else "xlsx"
+    )
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if form == "xls":
+            sheets = list(xls_sheets(data, is_wanted))
+        else:
+            archive = zipfile.ZipFile(io.BytesIO(data))
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise LimitError(f"{source}: a workbook may unpack to at most 1 GiB")
-        with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles
-            sheets = _sheets(data, source, sheet)
-    except FlowmatchError:
+                raise LimitError("a workbook may unpack to at most 1 GiB")
+            form = "ods" if "content.xml" in archive.namelist() else "xlsx"
+            sheets = list(
+                ods_sheets(archive, is_wanted)
+                if form == "ods"
+                else xlsx_sheets(archive, data, is_wanted)
+            )
+        for sheet in sheets:
+            sheet.fill_merged()
+    except LimitError as error:
+        raise LimitError(f"{source}: {error}") from None
+    except (KeyboardInterrupt, MemoryError):
         raise
-    except Exception as error:  # a damaged archive can fail anywhere in zipfile, XML or openpyxl
+    except (
+        BaseException
+    ) as error:  # a damaged file can fail anywhere, and Rust's panic is no Exception
         raise InputError(
-            f"{source}: it is not a readable xlsx workbook ({error!s:.100}); save it again as xlsx"
+            f"{source}: it is not a readable {form} workbook ({error!s:.100}); "
+            "save it again as xlsx, with no password"
         ) from None
+    if wanted is not None and not sheets:
+        raise InputError(f"{source}: there is no sheet {wanted!r}; it has {titles}")
     tables = [
-        Table(f"{source}, sheet {title!r}", rows, options.decimal, title=title)
-        for title, rows in sheets.items()
+        Table(f"{source}, sheet {s.title!r}", s.rows, options, form, title=s.title, hidden=s.hidden)
+        for s in sheets
     ]
-    tables = [table for table in tables if any(table.filled())]
-    if not tables:
+    if not (tables := [table for table in tables if any(table.filled())]):
         raise InputError(f"{source}: it is empty")
     return tables
-
-
-def _sheets(data: bytes, source: str, wanted: str | None) -> dict[str, list[list[str]]]:
-    from openpyxl import load_workbook
-
-    book = load_workbook(io.BytesIO(data), read_only=True)
-    chosen = [s for s in book.worksheets if s.sheet_state == "visible"]
-    if wanted is not None:
-        chosen = [s for s in book.worksheets if s.title.casefold() == wanted.casefold()]
-        if not chosen:
-            raise InputError(f"{source}: there is no sheet {wanted!r}; it has {book.sheetnames}")
-    sheets = {sheet.title: _cells(sheet, source) for sheet in chosen}
-    for title, rows in sheets.items():
-        if any(NO_VALUE in row for row in rows):
-            saved = load_workbook(io.BytesIO(data), read_only=True, data_only=True)[title]
-            saved.reset_dimensions()
-            for row, results in zip(rows, saved.iter_rows()):
-                for at, cell in enumerate(results):
-                    if row[at] == NO_VALUE and (cell.value is not None or cell.data_type != "n"):
-                        row[at] = _text(cell)
-    return sheets
-
-
-def _cells(sheet: Any, source: str) -> list[list[str]]:
-    sheet.reset_dimensions()  # some programs record the wrong size
-    rows, count = [], 0
-    for row in sheet.iter_rows():
-        rows.append([_text(cell) for cell in row])
-        count += len(row)
-        if count > MAX_CELLS or len(rows) > _SHEET_ROWS:
-            raise LimitError(f"{source}: a sheet may have at most {MAX_CELLS:,} cells")
-    return rows
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if cell.data_type == "f":
-        return NO_VALUE
-    if isinstance(value, float):
-        return Stored(f"{value:.15g}")  # Excel shows 15 digits, so its 0.1 + 0.2 is 0.3
-    return "" if value is None else str(value)
-
-
-def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
-    from openpyxl import Workbook
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    book = Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        widths: dict[int, int] = {}
-        for number, row in enumerate(rows, 1):
-            if number > _SHEET_ROWS or len(row) > _SHEET_COLUMNS:
-                raise InputError("the table is larger than a worksheet can be; save it as CSV")
-            for place, value in enumerate(row, 1):
-                if value != "":
-                    cell = _fill(sheet.cell(number, place), value)
-                    widths[place] = max(widths.get(place, 8), len(str(cell.value)) + 2)
-                    if number == 1:
-                        cell.font = Font(bold=True)
-        for place, width in widths.items():
-            sheet.column_dimensions[get_column_letter(place)].width = min(width, 50)
-        sheet.freeze_panes = "A2"
-    out = io.BytesIO()
-    book.save(out)
-    return out.getvalue()
-
-
-def _fill(cell: Any, value: Any) -> Any:
-    value = value if isinstance(value, str) else portable(value)
-    if isinstance(value, str) and len(value) > _CELL_CHARACTERS:
-        raise InputError(f"{value!r:.40} is longer than a cell can be; save it as JSON")
-    cell.value = value
-    if isinstance(value, str):
-        cell.data_type = "s"
-        cell.quotePrefix = guard(value) != value  # so that it stays text after an edit too
-    return cell

@@ -1,210 +1,131 @@
-"""Score and rank matrices, with names along both edges."""
+"""Score and rank matrices."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
-from itertools import chain, product
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..._model.arrays import Array
-from ..._model.building.assemble import checked_ranks
-from ..._model.building.matrices import check_counted_from_one, pack_matrices, ranks_from_scores
-from ..._model.errors import InputError, notify, some
+from ..._model.building.matrices import pack_matrices
+from ..._model.building.preferences import Ranked
 from ..._model.market import Market
 from ..._model.names import SIDES, nearest
-from ..columns.side_tables import Quotas, cell, read_by_pair
-from ..grids.table import HEADER_WITHIN, TOTALS, Column, Table, heading
+from ..account import SHOWN, account, fault, going_on
+from ..columns.matrix import Matrix, frame_matrix, orient
+from ..columns.side_tables import Quotas, read_by_pair
+from ..grids.table import Table
 from ..options import Options, flag
-from ..text.labels import renamed
-from ..text.numerals import UNACCEPTABLE, ends_with_sum, is_number
-
-
-class _Matrix(NamedTuple):
-    table: Table
-    kind: str  # "scores" or "ranks"
-    corner: str
-    rows: dict[str, int]  # each label's row and column in the table
-    columns: dict[str, int]
-
-    def axes(self, firms_down: bool) -> tuple[dict[str, int], dict[str, int]]:
-        return (self.rows, self.columns) if firms_down else (self.columns, self.rows)
+from ..text.spelling import Known, look_alikes, notify_alike
+from .finish import finished, known_names
+from .list_cells import not_listed, ranked_rows
+from .rank_cells import grid_ranks
 
 
 def read_matrices(
     given: Mapping[str, tuple[str, Table]],
     quotas: tuple[Quotas, Quotas],
-    by_pair: Mapping[str, Any],
+    parts: Mapping[str, Any],
     options: Options,
 ) -> Market:
     """`given` has the kind and the table of each side that is not indifferent."""
-    matrices = {side: _frame(table, kind) for side, (kind, table) in given.items()}
-    firms_down = _orient(matrices, quotas, options)
+    matrices = {}
+    for side, (kind, table) in given.items():
+        with going_on():
+            matrices[side] = frame_matrix(table, kind)
+    if len(matrices) < len(given):
+        account().stop_if_faulty()
+    matrices = _numbered_alike(matrices, quotas)
+    firms_down = orient(matrices, [own.by_label for own in quotas], options)
     lead = next(iter(matrices))
-    firms, workers = map(list, matrices[lead].axes(firms_down[lead]))
+    known = known_names(matrices[lead].axes(firms_down[lead]), options)
     ranks = {}
     for side, matrix in matrices.items():
-        for name, wanted, found in zip(SIDES, (firms, workers), matrix.axes(firms_down[side])):
-            _require_same(name, wanted, matrices[lead].table, list(found), matrix.table)
-        ranks[side] = _ranks(matrix, side, firms_down[side], firms, workers, options)
+        axes = [
+            _aligned(axis, matrix.table, names, matrices[lead].table)
+            for axis, names in zip(matrix.axes(firms_down[side]), known)
+        ]
+        ranks[side] = _ranks(matrix, side, firms_down[side], axes)
+    agents = [own.spelt_as(names) for own, names in zip(quotas, known)]
+    for own, names in zip(agents, known):
+        notify_alike(matrices[lead].table.source, look_alikes(names.labels), names.side, same=False)
+        own.word = next(
+            filter(None, (m.word(names.side, firms_down[s]) for s, m in matrices.items())), own.word
+        )
+    hours = [own.of(names.labels, names.side) for own, names in zip(agents, known)]
+    hours += [read_by_pair(parts.get(role), role, known, options) for role in ("capacity", "cost")]
+    account().stop_if_faulty()
     anyone = (ranks[lead] > 0).astype(np.int32)
-    hours = (
-        quotas[0].of(firms, "firm"),
-        quotas[1].of(workers, "worker"),
-        *(read_by_pair(value, role, firms, workers, options) for role, value in by_pair.items()),
+    market = pack_matrices(
+        ranks.get("firm", anyone), ranks.get("worker", anyone), [k.labels for k in known], hours
     )
-    network = pack_matrices(
-        ranks.get("firm", anyone), ranks.get("worker", anyone), (firms, workers), hours
+    return finished(
+        market, agents, parts, options, () if "firm" in ranks else range(len(market.firms))
     )
-    return renamed(network, [quota.names for quota in quotas])
 
 
-def _frame(table: Table, kind: str) -> _Matrix:
-    """Find the header and the two edges of names."""
-    top = {
-        n: [at for at, text in enumerate(row) if text.strip()]
-        for n, row in table.filled(0, HEADER_WITHIN)
-    }
-    if not top:
-        raise InputError(f"{table.source}: it is empty")
-    left = min(used[0] for used in top.values())
-    widths = {number: sum(at > left for at in used) for number, used in top.items()}
-    header = next(n for n, width in widths.items() if 2 * width >= max(widths.values()))
-    body = list(table.filled(header + 1))
-    names = table.rows[header]
-    overhang = [row[len(names) :] for _, row in body]
-    if table.guarded and set(map(len, overhang)) == {1} and any(row[0].strip() for row in overhang):
-        names = ["", *names]  # R leaves out the corner
-    if is_number(names[left]):
-        raise InputError(
-            f"{table.at(header)}: the first row and column of a matrix must hold the names"
+def _numbered_alike(
+    matrices: dict[str, Matrix], quotas: tuple[Quotas, Quotas]
+) -> dict[str, Matrix]:
+    """R's V2 is agent 2, where the other tables know it so."""
+    axes = [set(axis) for matrix in matrices.values() for axis in matrix.axes(True)]
+    axes += [set(own.by_label) for own in quotas if own.by_label]
+    plain = {side: matrix.as_numbered() for side, matrix in matrices.items()}
+    for side, matrix in matrices.items():
+        if (
+            axes.count(set(matrix.columns))
+            < len(axes) // 2 + (len(matrices) == 1 and len(axes) > 2)
+            and set(plain[side].columns) != set(matrix.columns)
+            and any(
+                axis == set(plain[side].columns)
+                for axis in axes
+                if axis != set(matrix.rows) or axes.count(axis) > 1
+            )
+        ):
+            return plain
+    return matrices
+
+
+def _aligned(axis: dict[str, int], table: Table, names: Known, lead: Table) -> dict[str, int]:
+    """An axis in the order and the spelling of the first matrix."""
+    found: dict[str, int] = {}
+    for text, at in axis.items():
+        label = (
+            text if text in names.labels or names.match(text) in axis else names.find(text) or text
         )
-    rows: dict[str, int] = {}
-    for number, row in body:
-        _add(rows, table.label(cell(row, left), number), number, table.at(number))
-        if table.guarded and any(map(str.strip, names[len(row) :])):
-            raise InputError(f"{table.at(number)}: it ends after {len(row)} of {len(names)} cells")
-    columns: dict[str, int] = {}
-    remarks = []
-    for at in range(left + 1, max(len(names), *(len(row) for _, row in body), 0)):
-        label = table.label(cell(names, at), header)
-        texts = (text for _, row in body if (text := cell(row, at).strip()))
-        content = (text for text in texts if text.casefold() not in UNACCEPTABLE)
-        sample = next(content, None)
-        is_total = heading(label) in TOTALS and all(
-            ends_with_sum(row[left + 1 : at + 1]) for _, row in body
-        )
-        if sample is not None and (is_total or not any(map(is_number, chain([sample], content)))):
-            remarks.append(label or f"column {at + 1}")
-        elif label or sample is not None:
-            _add(columns, label, at, f"{table.at(header)}, column {at + 1}")
-    if remarks and not columns:
-        raise InputError(
-            f"{table.source}: it has no numbers under its header, so it is not a matrix of {kind}"
-        )
-    if remarks:
-        notify(f"{table.source}: these columns of remarks or totals were not used: {some(remarks)}")
-    return _Matrix(table, kind, names[left], rows, columns)
+        found[label] = at
+    for mine, here, theirs, there in (
+        (names.labels, lead, found, table),
+        (found, table, names.labels, lead),
+    ):
+        for name in (name for name in mine if name not in theirs):
+            hint = f"; both need the same names, or give {flag('missing', 'anyone|nobody')}"
+            hint = (
+                nearest(name, theirs.keys() - mine.keys()) or hint
+                if account().count < SHOWN
+                else ""
+            )
+            fault(f"{here.source}: {names.side} {name!r} is not in {there.source}{hint}")
+    names.notify(table.source)
+    return {label: found[label] for label in names.labels if label in found}
 
 
-def _add(axis: dict[str, int], label: str, at: int, place: str) -> None:
-    if not label:
-        raise InputError(f"{place}: the name is missing")
-    if axis.setdefault(label, at) != at:
-        raise InputError(f"{place}: {label!r} is there twice; keep one")
-
-
-def _orient(
-    matrices: Mapping[str, _Matrix], quotas: tuple[Quotas, Quotas], options: Options
-) -> dict[str, bool]:
-    """For each matrix, whether its rows are the firms."""
-    if options.rows is not None:
-        down = {"firms": SIDES, "workers": (), "own": ["firm"], "other": ["worker"]}[options.rows]
-        return {side: side in down for side in matrices}
-
-    def misfit(way: dict[str, bool]) -> tuple[int, int]:
-        axes = [matrix.axes(way[side]) for side, matrix in matrices.items()]
-        names = sum(
-            len(mine[i].keys() ^ other.keys())
-            for mine in axes
-            for i in (0, 1)
-            for other in (axes[0][i], quotas[i].by_label)
-            if other is not None
-        )
-        corners = [heading(re.split(r"[\\/]", matrix.corner)[0]) for matrix in matrices.values()]
-        against = ("worker" if down else "firm" for down in way.values())
-        return names, sum(map(str.startswith, corners, against))
-
-    ways = [dict(zip(matrices, downs)) for downs in product((True, False), repeat=len(matrices))]
-    best, second, *_ = sorted(ways, key=misfit)
-    if misfit(best) == misfit(second):
-        sources = " and ".join(matrix.table.source for matrix in matrices.values())
-        raise InputError(
-            f"{sources}: the names do not tell whether the rows are firms or workers; give "
-            f"{flag('rows', 'firms|workers|own|other')}, where 'own' means that each file's rows "
-            "are the agents whose preferences it holds"
-        )
-    return best
-
-
-def _require_same(
-    side: str, names: list[str], table: Table, others: list[str], other: Table
-) -> None:
-    for mine, here, theirs, there in ((names, table, others, other), (others, other, names, table)):
-        known = set(theirs)
-        for name in mine:
-            if name not in known:
-                hint = nearest(name, known.difference(mine)) or "; both need the same names"
-                raise InputError(f"{here.source}: {side} {name!r} is not in {there.source}{hint}")
-
-
-def _ranks(
-    matrix: _Matrix,
-    side: str,
-    firms_down: bool,
-    firms: list[str],
-    workers: list[str],
-    options: Options,
-) -> Array:
-    table = matrix.table
-    down, across = (firms, workers) if firms_down else (workers, firms)
-    places = [matrix.columns[label] for label in across]
-    column = Column.of(
-        [cell(table.rows[matrix.rows[label]], at) for label in down for at in places]
+def _ranks(matrix: Matrix, side: str, firms_down: bool, axes: Sequence[dict[str, int]]) -> Array:
+    """One side's ranks, with a row for each firm."""
+    down, across = axes if firms_down else axes[::-1]
+    ranks = grid_ranks(
+        matrix.table, list(down.values()), across, matrix.kind, firms_down != (side == "firm")
     )
-    codes = column.codes.reshape(len(down), len(across))
-    codes = codes if firms_down == (side == "firm") else codes.T  # a row for each chooser
-
-    def place(code: int) -> str:
-        row, at = divmod(column.first_cell(code), len(across))
-        return f"{table.at(matrix.rows[down[row]])}, column {across[at]!r}"
-
-    numbers = table.numbers(column.texts, place, UNACCEPTABLE)
-    values = [number or 0 for number in numbers]
-    if matrix.kind == "scores":
-        for code in (code for code, value in enumerate(values) if value < 0):
-            raise InputError(f"{place(code)}: the score is negative; write 0 for unacceptable")
-        # Sorting the exact values keeps apart scores that would round to the same float.
-        level = {value: at for at, value in enumerate(sorted({0, *values}))}
-        ranks = ranks_from_scores(
-            np.array([level[value] for value in values], dtype=np.int32)[codes]
-        )
-    else:
-        ranks = checked_ranks(values, place, least=0)[codes]
-        given = np.array([number is not None for number in numbers], dtype=bool)[codes]
-        ranks = with_zero_rank(ranks, given, np.nonzero(given)[0], table.source, options)
     return ranks if side == "firm" else ranks.T
 
 
-def with_zero_rank(
-    ranks: Array, given: Array, agents: Array, source: str, options: Options
-) -> Array:
-    """Settle what a rank of 0 means. `agents` has the chooser of each `given` rank."""
-    if options.zero_rank is None:
-        fix = f"give {flag('zero_rank', 'best|unacceptable')}"
-        check_counted_from_one(agents, ranks[given], source, fix)
-    if options.zero_rank != "best":
-        return ranks
-    return checked_ranks((ranks + given).ravel(), lambda _: source, least=0).reshape(ranks.shape)
+def matrix_lists(matrix: Matrix, side: str, firms_down: bool, partners: Known) -> dict[str, Ranked]:
+    """A matrix as lists, for when the other side has those."""
+    axes, at = matrix.axes(firms_down), SIDES.index(side)
+    ranks = _ranks(matrix, side, firms_down, axes)
+    labels = [partners.find(text) or text for text in axes[1 - at]]
+    for label in (label for label in labels if label not in partners.labels):
+        fault(f"{matrix.table.source}: {not_listed(label, partners)}")
+    partners.notify(matrix.table.source)
+    return ranked_rows(axes[at], labels, ranks.T if at else ranks)

@@ -2,33 +2,34 @@
 
 from __future__ import annotations
 
-import difflib
-from typing import NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import count
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._model.amounts import Scaled, amount, scaled, show, single
-from ..._model.arrays import Array, first, first_repeat, joined
-from ..._model.building.assemble import Arcs, Hours, assemble, checked_ranks, notify_unreturned
+from ..._model.amounts import Scaled, amount, amounts, scaled, show, single
+from ..._model.arrays import Array, dense_ranks, joined, sort_keys
+from ..._model.building.assemble import Arcs, Hours, assemble
 from ..._model.building.matrices import split_mutual
 from ..._model.building.preferences import ANYONE
-from ..._model.errors import InputError, counted, notify, some
+from ..._model.building.rules import Group
+from ..._model.errors import counted, notify
 from ..._model.market import Market
-from ..._model.names import SIDES, Name
+from ..._model.names import SIDES, Name, other_side
+from ..account import account, fault
+from ..columns.pairs import OWN_PAIRS, pair_records
+from ..columns.records import Column, Records
 from ..columns.side_tables import Quotas
 from ..disk import located
-from ..grids.table import Records, Table, heading
-from ..options import Options, flag
-from ..text.labels import decode_key_cell, renamed
-from ..text.numerals import BLANK, UNACCEPTABLE, UNLIMITED
-from .matrix_tables import with_zero_rank
-
-_AMOUNTS = ("capacity", "demand", "supply", "cost")
-_EXTRAS = ("firm_order", "worker_order", "firm_key", "worker_key")
-_OTHER_LAYOUTS = (
-    "; matrices and ranked lists are read with --firm-scores, --firm-ranks or --firm-lists, "
-    "and the same for workers"
-)
+from ..grids.table import Table, cell
+from ..options import Options
+from ..text.labels import decode_key_cell
+from ..text.numerals import BLANK, UNLIMITED
+from ..text.spelling import ask_alike, look_alikes, notify_alike
+from .finish import finished, known_names
+from .rank_cells import rank_values, score_levels, with_zero_rank
 
 
 class _Side(NamedTuple):
@@ -37,14 +38,11 @@ class _Side(NamedTuple):
     agent: Array  # for each record, or -1
 
 
-def read_pair_table(table: Table, quotas: tuple[Quotas, Quotas], options: Options) -> Market:
-    ranked = [f"{side}_rank" for side in SIDES if not options.is_indifferent(side)]
-    hint = _OTHER_LAYOUTS
-    if table.find_header(SIDES) is not None:
-        hint = f"; if a side takes anyone, give {flag('indifferent', 'firms|workers')}"
-    optional = (*_AMOUNTS, *_EXTRAS, "firm_rank", "worker_rank")
-    records = table.records([*SIDES, *ranked], optional, hint)
-    _check_ignored(records)
+def read_pair_table(
+    table: Table, quotas: tuple[Quotas, Quotas], parts: Mapping[str, Any], options: Options
+) -> Market:
+    given = [bool(own.source) for own in quotas] + ["groups" in parts]
+    records = pair_records(table, [own.by_label for own in quotas], given)
     firms, workers = sides = _side(records, "firm"), _side(records, "worker")
     is_pair = (firms.agent >= 0) & (workers.agent >= 0)
     ranks = [_ranks(records, side, is_pair, options) for side in sides]
@@ -53,44 +51,68 @@ def read_pair_table(table: Table, quotas: tuple[Quotas, Quotas], options: Option
     mutual, arcs, unreturned = split_mutual(
         Arcs(firms.agent[rows], workers.agent[rows], ranks[0][rows], ranks[1][rows])
     )
+    known = known_names([side.labels for side in sides], options)
+    agents = [
+        _about_agents(records, side, own.spelt_as(names))
+        for side, own, names in zip(sides, quotas, known)
+    ]
     hours = Hours(
-        _quotas(records, firms, "demand", quotas[0]),
-        _quotas(records, workers, "supply", quotas[1]),
+        _quotas(records, firms, "demand", agents[0]),
+        _quotas(records, workers, "supply", agents[1]),
         records.amounts("capacity", UNLIMITED).take(rows[mutual]),
         records.amounts("cost", BLANK, signed=True).take(rows[mutual]),
     )
+    groups = _groups(records, firms, workers, agents[0]) if "group_quota" in records else None
+    account().stop_if_faulty()
     with located(table.source):
-        network = assemble(firms.labels, workers.labels, arcs, hours, unreturned)
-        return notify_unreturned(renamed(network, [_keys(records, side) for side in sides]))
-
-
-def _check_ignored(records: Records) -> None:
-    absent = [name for name in _AMOUNTS if name not in records]
-    for text in records.ignored:
-        for name in difflib.get_close_matches(heading(text), absent, n=1, cutoff=0.8):
-            raise InputError(
-                f"{records.table.at(records.header)}: is the column {text!r} meant to be {name!r}? "
-                "Rename it to that, or to something unlike it"
-            )
-    if records.ignored:
-        notify(f"{records.table.source}: these columns were not used: {some(records.ignored)}")
+        market = assemble(firms.labels, workers.labels, arcs, hours, unreturned)
+    anyone = range(len(firms.labels) * options.is_indifferent("firm"))
+    return finished(market, agents, parts, options, anyone, groups)
 
 
 def _side(records: Records, side: str) -> _Side:
-    texts, agent = records.labels(side)
-    folded: dict[str, str] = {}
-    for text in texts:
-        if (twin := folded.setdefault("".join(text.casefold().split()), text)) != text:
-            notify(
-                f"{records.table.source}: {twin!r} and {text!r} are read as two different {side}s"
-            )
-            break
-    read = _Side(side, texts, agent)
+    read = _merge_alike(records, _Side(side, *records.labels(side)))
     if (place := _by_agent(records, read, f"{side}_order")) is None:
         return read
     order = np.argsort(place.units, kind="stable")
     return _Side(
-        side, [texts[at] for at in order], np.where(agent < 0, -1, np.argsort(order)[agent])
+        side,
+        [read.labels[at] for at in order],
+        np.where(read.agent < 0, -1, np.argsort(order)[read.agent]),
+    )
+
+
+def _merge_alike(records: Records, side: _Side) -> _Side:
+    """Names that look alike are two agents if one partner has a row with each, or if we wrote the file."""
+    table, told = records.table, records.table.options.similar_names
+    if not (sets := look_alikes(side.labels)):
+        return side
+    if told != "same":
+        index = dict(zip(side.labels, count()))
+        partner = records.labels(other_side(side.side))[1]
+        for a, b, *_ in () if told or _is_ours(records) else sets:
+            mine, theirs = (side.agent == index[label] for label in (a, b))
+            if not np.intersect1d(partner[mine], partner[theirs]).size:
+                records.fault(int(theirs.argmax()), side.side, ask_alike(a, b))
+    if not account().count:
+        notify_alike(table.source, sets, side.side, same=told == "same")
+    if told != "same":
+        return side
+    kept = {label: alike[0] for alike in sets for label in alike}
+    merged = Column.of([kept.get(label, label) for label in side.labels])
+    return _Side(side.side, merged.texts, np.append(merged.codes, -1)[side.agent])
+
+
+def _is_ours(records: Records) -> bool:
+    """Our own tables have this header, and each agent's quota on every one of its rows."""
+    filled = (
+        (records.labels(side)[1] >= 0) == (records.labels(quota)[1] >= 0)
+        for side, quota in zip(SIDES, ("demand", "supply"))
+    )
+    return (
+        records.header == 0
+        and records.table.rows[0][:7] == OWN_PAIRS
+        and all(rows.all() for rows in filled)
     )
 
 
@@ -98,27 +120,32 @@ def _ranks(records: Records, side: _Side, is_pair: Array, options: Options) -> A
     """Each record's rank, with 0 for unacceptable."""
     if options.is_indifferent(side.side):
         return is_pair.astype(np.int32)
-    name = f"{side.side}_rank"
-    column = records.column(name)
-    place = records.place_in(name, column)
+    name = f"{side.side}_rank" if f"{side.side}_rank" in records else f"{side.side}_score"
+    column, table = records.column(name), records.table
+    if name.endswith("score"):
+        level = score_levels(table, column.texts, records.spots(name))[column.codes]
+        return dense_ranks(side.agent + 1, np.where(level > 0, level.max(initial=0) + 1 - level, 0))
     texts = ["1" if text.strip() == ANYONE else text for text in column.texts]
-    numbers = records.table.numbers(texts, place, UNACCEPTABLE)
-    given = np.array([number is not None for number in numbers], dtype=bool)[column.codes]
-    ranks = checked_ranks([number or 0 for number in numbers], place, least=0)[column.codes]
-    if (record := first(given & ~is_pair)) is not None:
-        raise InputError(f"{records.at(record)}: it has a rank, so it needs a firm and a worker")
-    return with_zero_rank(
-        ranks, given, side.agent[given], f"{records.table.source}, {name}", options
+    ranks, given = (
+        values[column.codes] for values in rank_values(table, texts, records.spots(name))
     )
+    for record in np.flatnonzero(given & ~is_pair):
+        records.fault(record, name, "it has a rank, so it needs a firm and a worker")
+    given &= is_pair
+    ranks = with_zero_rank(ranks, given, side.agent[given], f"{table.source}, {name}", options)
+    if options.missing == "anyone":
+        ranks[is_pair & ~np.isin(side.agent, side.agent[given])] = 1
+    return ranks
 
 
 def _check_rows(records: Records, firms: _Side, workers: _Side, is_pair: Array) -> None:
     rows = np.flatnonzero(is_pair)
-    if repeat := first_repeat(joined(firms.agent[rows], workers.agent[rows], len(workers.labels))):
-        earlier, later = rows[list(repeat)]
+    keys, order = sort_keys(joined(firms.agent[rows], workers.agent[rows], len(workers.labels)))
+    again = np.flatnonzero(keys[1:] == keys[:-1])
+    for later, earlier in sorted(zip(rows[order[again + 1]].tolist(), rows[order[again]].tolist())):
         pair = firms.labels[firms.agent[later]], workers.labels[workers.agent[later]]
-        raise InputError(
-            f"{records.at(later)}: the pair {pair!r} is also at {records.at(earlier)}; keep one"
+        records.fault(
+            later, "firm", f"the pair {pair!r} is also at {records.at(earlier)}; keep one"
         )
     for side in (firms, workers):
         alone = np.flatnonzero((side.agent >= 0) & ~is_pair)
@@ -129,7 +156,7 @@ def _check_rows(records: Records, firms: _Side, workers: _Side, is_pair: Array) 
             )
 
 
-def _by_agent(records: Records, side: _Side, name: str) -> Scaled | None:
+def _by_agent(records: Records, side: _Side, name: str, optional: bool = False) -> Scaled | None:
     """A column with one value for each agent, on any or all of its rows; None if it is unused."""
     if name not in records:
         return None
@@ -140,39 +167,112 @@ def _by_agent(records: Records, side: _Side, name: str) -> Scaled | None:
         return None
     row_of = np.full(len(side.labels), -1)
     row_of[side.agent[rows[::-1]]] = rows[::-1]
-    if (agent := first(row_of < 0)) is not None:
-        raise InputError(
-            f"{records.at(int((side.agent == agent).argmax()))}: {side.side} "
-            f"{side.labels[agent]!r} has no {name} on any row; add it"
-        )
-    if (at := first(units[rows] != units[row_of[side.agent[rows]]])) is not None:
-        row, earlier = rows[at], row_of[side.agent[rows[at]]]
+    if not optional and (row_of < 0).any():
+        agents, firsts = np.unique(side.agent, return_index=True)
+        for agent, row in zip(agents.tolist(), firsts.tolist()):
+            if agent >= 0 and row_of[agent] < 0:
+                records.fault(
+                    row,
+                    name,
+                    f"{side.side} {side.labels[agent]!r} has no {name} on any row; add it",
+                )
+    for row in rows[units[rows] != units[row_of[side.agent[rows]]]]:
+        earlier = row_of[side.agent[row]]
         here, there = (show(amount(units[r], scale)) for r in (row, earlier))
-        raise InputError(
-            f"{records.at(row)}: {side.side} {side.labels[side.agent[row]]!r} has the {name} {here} "
-            f"here and {there} at {records.at(earlier)}; keep one"
+        who = f"{side.side} {side.labels[side.agent[row]]!r}"
+        records.fault(
+            row,
+            name,
+            f"{who} has the {name} {here} here and {there} at {records.at(earlier)}; keep one",
         )
-    return Scaled(units[row_of], scale)
+    return Scaled(np.where(row_of < 0, 0, units[row_of]), scale)
 
 
 def _quotas(records: Records, side: _Side, name: str, apart: Quotas) -> Scaled:
     if (own := _by_agent(records, side, name)) is not None:
         if apart.source:
-            raise InputError(
-                f"{records.table.source}: it has a {name} column, so give no other {name}"
-            )
+            fault(f"{records.table.source}: it has a {name} column, so give no other {name}")
         return own
-    if apart.by_label is None:
-        return single(apart.for_all, name)
-    apart.of(side.labels, side.side)
-    values = [apart.by_label[label] for label in side.labels]
-    return scaled(values, lambda at: f"{name} of {side.labels[at]!r}")
+    values = apart.of(side.labels, side.side)
+    if not isinstance(values, dict):
+        return single(values, name)
+    return scaled(list(values.values()), lambda at: f"{name} of {side.labels[at]!r}")
 
 
-def _keys(records: Records, side: _Side) -> dict[str, Name]:
-    if f"{side.side}_key" not in records:
+def _texts_by_agent(records: Records, side: _Side, name: str) -> dict[str, str]:
+    if name not in records:
         return {}
-    texts, key = records.labels(f"{side.side}_key")
-    rows = np.flatnonzero((key >= 0) & (side.agent >= 0))
-    found = dict(zip(side.agent[rows].tolist(), key[rows].tolist()))
-    return {side.labels[agent]: decode_key_cell(texts[at]) for agent, at in found.items()}
+    texts, code = records.labels(name)
+    rows = np.flatnonzero((code >= 0) & (side.agent >= 0))
+    found: dict[str, str] = {}
+    for row in rows[np.sort(np.unique(joined(side.agent[rows], code[rows]), return_index=True)[1])]:
+        label, text = side.labels[side.agent[row]], texts[code[row]]
+        if found.setdefault(label, text) != text:
+            records.fault(
+                row,
+                name,
+                f"{side.side} {label!r} has the {name} {text!r} here and {found[label]!r} above; keep one",
+            )
+    return found
+
+
+def _about_agents(records: Records, side: _Side, apart: Quotas) -> Quotas:
+    """Add what the table of pairs says of a side's agents to what its table of quotas says."""
+    table = records.table
+    about = replace(
+        apart,
+        word=cell(table.rows[records.header], records.places[side.side])
+        if records.header >= 0
+        else "",
+    )
+    with located(table.source):
+        about.names = apart.names | {
+            label: decode_key_cell(key)
+            for label, key in _texts_by_agent(records, side, f"{side.side}_key").items()
+        }
+    if (least := _by_agent(records, side, f"{side.side}_minimum", optional=True)) is not None:
+        about.minimum = apart.minimum | dict(zip(side.labels, amounts(least.units, least.scale)))
+    if side.side == "firm" and "group" in records:
+        about.group = apart.group | _texts_by_agent(records, side, "group")
+        about.places = dict.fromkeys(about.group, table.source) | apart.places
+    return about
+
+
+def _groups(records: Records, firms: _Side, workers: _Side, about: Quotas) -> dict[Name, Group]:
+    """The columns `group`, `group_quota` and `group_rank`."""
+    names = list(dict.fromkeys(about.group.values()))
+    number = dict(zip(names, count()))
+    of_firm = [number.get(about.group.get(label, ""), -1) for label in firms.labels]
+    side = _Side("group", names, np.array([*of_firm, -1])[firms.agent])
+    for row in np.flatnonzero((side.agent < 0) & (records.labels("group_quota")[1] >= 0)):
+        records.fault(row, "group_quota", "it has a group_quota, so it needs a group")
+    quota = _by_agent(records, side, "group_quota")
+    if quota is None:
+        for name in names:
+            fault(f"{records.table.source}: group {name!r} has no group_quota on any row; add it")
+        return {}
+    with located(records.table.source):
+        about.group_names |= {
+            label: decode_key_cell(key)
+            for label, key in _texts_by_agent(records, side, "group_key").items()
+        }
+    column = records.column("group_rank")
+    rank = rank_values(records.table, column.texts, records.spots("group_rank"))[0][column.codes]
+    rankings: list[dict[int, int]] = [{} for _ in names]
+    rows = np.flatnonzero((rank > 0) & (side.agent >= 0) & (workers.agent >= 0))
+    for row, group, worker, place in zip(
+        *(values.tolist() for values in (rows, side.agent[rows], workers.agent[rows], rank[rows]))
+    ):
+        if rankings[group].setdefault(worker, place) != place:
+            records.fault(
+                row,
+                "group_rank",
+                f"group {names[group]!r} gives {workers.labels[worker]!r} another rank above; keep one",
+            )
+    groups: dict[Name, Group] = {
+        n: Group([], q, r or None) for n, q, r in zip(names, amounts(*quota[:2]), rankings)
+    }
+    for firm, group in enumerate(of_firm):
+        if group >= 0:
+            groups[names[group]].firms.append(firm)
+    return groups

@@ -2,30 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ..._model.amounts import Scaled, amounts
 from ..._model.building.assemble import hours_of
+from ..._model.building.rules import group_rankings
 from ..._model.errors import InputError
-from ..._model.market import Market
+from ..._model.market import Groups, Market
 from ..._model.names import SIDES
-from ..columns.list_columns import TIE
 from ..contents import pair_amounts, ranked_lists
+from ..grids.books.sheet import MAX_CELLS
 from ..grids.delimited import Rows
-from ..grids.workbook import MAX_CELLS
-from ..text.labels import Labels, key_cells, labels_of
+from ..grids.other_tools import TIE
+from ..grids.table import CORNER
+from ..options import VERSION_LINE, version_of
+from ..text.labels import Labels, key_cells, labels, labels_of
 
 
 def sheets_of(network: Market, layout: str) -> dict[str, Rows]:
     texts = labels_of(network)
     if layout == "pairs":
-        return {"pairs": _pair_rows(network, texts)}
+        return {"pairs": chain(_pair_rows(network, texts), _last_line(network))}
     if layout == "ranks" and len(network.firms) * len(network.workers) > MAX_CELLS:
         raise InputError(f"a matrix may have at most {MAX_CELLS:,} cells; save the pairs instead")
     sheets = (_list_sheets if layout == "lists" else _matrix_sheets)(network, texts)
+    if groups := network.groups:
+        group_texts = labels(groups.names)
+        columns: dict[str, list[Any]] = {
+            "group": group_texts,
+            "quota": amounts(groups.quota, network.scale),
+        }
+        if keys := key_cells(groups.names, group_texts):
+            columns["key"] = keys
+        lists = [
+            {r: [texts[1][w] for w in tie] for r, tie in ties.items()}
+            for ties in group_rankings(network)
+        ]
+        sheets["groups"] = _rows_of(columns | _choice_columns(lists, texts[1]), network)
     for role, rows in pair_amounts(network, *texts).items():
         sheets[role] = [("firm", "worker", role), *rows]
     return sheets
@@ -74,35 +91,83 @@ def _pair_rows(network: Market, texts: Labels) -> Iterator[tuple[Any, ...]]:
             columns[f"{side}_order"] = by_agent(i, list(range(1, len(names[i]) + 1)))
         if keys := key_cells(names[i], texts[i]):
             columns[f"{side}_key"] = by_agent(i, keys)
+    for i, side in enumerate(SIDES):
+        for title, values in _rule_columns(network, i).items():
+            columns[f"{side}_minimum" if title == "minimum" else title] = by_agent(i, values)
+    if groups := network.groups:
+        quotas, keys = (
+            amounts(groups.quota, network.scale),
+            key_cells(groups.names, labels(groups.names)),
+        )
+        columns["group_quota"] = by_agent(0, _by_group(groups, quotas))
+        columns["group_rank"] = padded([rank or "" for rank in groups.rank.tolist()])
+        if keys:
+            columns["group_key"] = by_agent(0, _by_group(groups, keys))
     yield tuple(columns)
     yield from zip(*columns.values())
 
 
+def _last_line(network: Market) -> list[tuple[str]]:
+    return [(f"{VERSION_LINE} {version_of(network)}",)] * (version_of(network) > 1)
+
+
+def _rows_of(columns: Mapping[str, list[Any]], network: Market) -> Rows:
+    return [tuple(columns), *zip(*columns.values()), *_last_line(network)]
+
+
+def _by_group(groups: Groups, values: Sequence[Any]) -> list[Any]:
+    return [values[group] if group >= 0 else "" for group in groups.of_firm.tolist()]
+
+
+def _rule_columns(network: Market, side: int) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {}
+    if network.minimum and network.minimum[side].any():
+        columns["minimum"] = [
+            least or "" for least in amounts(network.minimum[side], network.scale)
+        ]
+    if network.groups and side == 0:
+        columns["group"] = _by_group(network.groups, labels(network.groups.names))
+    return columns
+
+
+def _agent_columns(network: Market, side: int, texts: Labels, quota: str) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {
+        SIDES[side]: texts[side],
+        quota: amounts(network.quotas[side], network.scale),
+    }
+    if keys := key_cells(network.names[side], texts[side]):
+        columns["key"] = keys
+    return columns | _rule_columns(network, side)
+
+
+def _choice_columns(
+    lists: Sequence[dict[int, list[str]]], partners: Sequence[str]
+) -> dict[str, list[Any]]:
+    width = max((max(ties, default=0) for ties in lists), default=0)
+    if width * len(lists) > MAX_CELLS:
+        raise InputError(
+            f"ranked lists may have at most {MAX_CELLS:,} cells; save the pairs instead"
+        )
+    barred = [text for text in partners if TIE in text]
+    if barred and any(len(tie) > 1 for ties in lists for tie in ties.values()):
+        raise InputError(
+            f"ranked lists cannot hold both ties and the name {barred[0]!r}, which has a {TIE!r}"
+        )
+    return {
+        f"choice {r}": [f" {TIE} ".join(ties.get(r, ())) for ties in lists]
+        for r in range(1, max(width, 1) + 1)
+    }
+
+
 def _list_sheets(network: Market, texts: Labels) -> dict[str, Rows]:
-    names = network.firms, network.workers
-    sheets: dict[str, Rows] = {}
-    for i, quotas in enumerate((network.demand, network.supply)):
-        lists = ranked_lists(network, i, texts[1 - i])
-        width = max((max(ties, default=0) for ties in lists), default=0)
-        if width * len(lists) > MAX_CELLS:
-            raise InputError(
-                f"ranked lists may have at most {MAX_CELLS:,} cells; save the pairs instead"
-            )
-        barred = [text for text in texts[1 - i] if TIE in text]
-        if barred and any(len(tie) > 1 for ties in lists for tie in ties.values()):
-            raise InputError(
-                f"ranked lists cannot hold both ties and the name {barred[0]!r}, which has a {TIE!r}"
-            )
-        columns: dict[str, list[Any]] = {
-            SIDES[i]: texts[i],
-            "quota": amounts(quotas, network.scale),
-        }
-        if keys := key_cells(names[i], texts[i]):
-            columns["key"] = keys
-        for rank in range(1, max(width, 1) + 1):
-            columns[f"choice {rank}"] = [f" {TIE} ".join(ties.get(rank, ())) for ties in lists]
-        sheets[f"{SIDES[i]}s"] = [tuple(columns), *zip(*columns.values())]
-    return sheets
+    return {
+        f"{side}s": _rows_of(
+            _agent_columns(network, i, texts, "quota")
+            | _choice_columns(ranked_lists(network, i, texts[1 - i]), texts[1 - i]),
+            network,
+        )
+        for i, side in enumerate(SIDES)
+    }
 
 
 def _matrix_sheets(network: Market, texts: Labels) -> dict[str, Rows]:
@@ -116,10 +181,7 @@ def _matrix_sheets(network: Market, texts: Labels) -> dict[str, Rows]:
         rows = (
             [label, *(rank or "" for rank in row)] for label, row in zip(texts[0], ranks.tolist())
         )
-        sheets[f"{SIDES[i]} ranks"] = [["firm \\ worker", *texts[1]], *rows]
-    for i, (role, units) in enumerate((("demand", network.demand), ("supply", network.supply))):
-        columns: dict[str, list[Any]] = {SIDES[i]: texts[i], role: amounts(units, network.scale)}
-        if keys := key_cells(names[i], texts[i]):
-            columns["key"] = keys
-        sheets[role] = [tuple(columns), *zip(*columns.values())]
+        sheets[f"{SIDES[i]} ranks"] = [[CORNER, *texts[1]], *rows]
+    for i, role in enumerate(("demand", "supply")):
+        sheets[role] = _rows_of(_agent_columns(network, i, texts, role), network)
     return sheets

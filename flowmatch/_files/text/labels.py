@@ -26,7 +26,21 @@ Labels = tuple[list[str], list[str]]
 """Those of the firms and those of the workers."""
 
 MAX_DEPTH = 50
-CELL_ERRORS = frozenset({"#REF!", "#NAME?", "#VALUE!", "#DIV/0!"})
+CELL_ERRORS = frozenset(
+    {
+        "#REF!",
+        "#NAME?",
+        "#VALUE!",
+        "#DIV/0!",
+        "#N/A",
+        "#NUM!",
+        "#NULL!",
+        "#SPILL!",
+        "#CALC!",
+        "#ERROR!",
+    }
+    | {"#NV", "#N/B", "#N/D", "#WERT!", "#BEZUG!", "#VALEUR!", "#¡VALOR!", "#¡REF!", "#Н/Д"}
+)
 _SAVED_AS_FLOAT = re.compile(r"(-?\d+)[.,]00?")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\xa0\ud800-\udfff\u2028\u2029\ufeff\ufffe\uffff]+")
 _FORMULA = re.compile(r"'*[=+\-@]")
@@ -141,7 +155,10 @@ def renamed(network: Market, names: Sequence[Mapping[str, Name]]) -> Market:
         tuple(index_of((known.get(str(label), label) for label in texts), side))
         for known, texts, side in zip(names, (network.firms, network.workers), SIDES)
     )
-    return replace(network, firms=firms, workers=workers)
+    groups = network.groups
+    if groups and names[2:]:
+        groups = groups._replace(names=tuple(names[2].get(str(g), g) for g in groups.names))
+    return replace(network, firms=firms, workers=workers, groups=groups)
 
 
 def guard(text: str) -> str:

@@ -1,23 +1,26 @@
-"""Numbers as people write them: 7.5, 7,5, 15/2, 7 1/2, 1e3, 1 200."""
+"""Numbers as people write them: 7.5, 7,5, 15/2, 7 1/2, 7:30, 1e3, 1 200."""
 
 from __future__ import annotations
 
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 from typing import TypeAlias
 
 from ..._model.amounts import MAX_DIGITS, Amount, Place, show, too_many_digits
 from ..._model.errors import FlowmatchError, InputError
+from ..disk import located
 from ..options import flag
+from .labels import CELL_ERRORS
 
 Number: TypeAlias = int | Decimal | Fraction
 
-BLANK = frozenset({"", "na", "n/a", "#n/a", "<na>", "null", "none"})
+BLANK = frozenset({"", "na", "n/a", "<na>", "null", "none"})
 UNACCEPTABLE = BLANK | {"-", "–", "—", "nan"}
 UNLIMITED = BLANK | {"inf", "infinity", "unlimited", "∞"}
 
@@ -25,6 +28,7 @@ _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _RATIO = re.compile(r"([+-]?)(?:(\d+) +)?(\d+) */ *(\d+)")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_DURATION = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
 _DATE_OR_TIME = re.compile(r"\d{4}-\d\d-\d\d.*|\d+:\d\d.*|\d+-[A-Za-z]{3}|[A-Za-z]{3}-\d+")
 
 
@@ -47,7 +51,7 @@ def _plain(text: str) -> str:
 def is_number(text: str) -> bool:
     text = _plain(text)
     return len(text) <= 3 * MAX_DIGITS and any(
-        form.fullmatch(text) for form in (_DECIMAL, _RATIO, _GROUPED)
+        form.fullmatch(text) for form in (_DECIMAL, _RATIO, _GROUPED, _DURATION)
     )
 
 
@@ -71,28 +75,22 @@ def parse(text: str, mark: str = ".") -> Number:
     if (ratio := _RATIO.fullmatch(text)) and int(ratio[4]):
         size = int(ratio[2] or 0) + Fraction(int(ratio[3]), int(ratio[4]))
         return -size if ratio[1] == "-" else size
-    hint = ""
+    if clock := _DURATION.fullmatch(text):
+        return int(clock[1]) + Fraction(60 * int(clock[2]) + int(clock[3] or 0), 3600)
+    hint = "; that is a formula's error" if text in CELL_ERRORS else ""
     if _DATE_OR_TIME.fullmatch(text):
         hint = "; it looks like a date or time, so write it as a decimal, such as 7.5"
     raise InputError(f"{text!r:.60} is not a number{hint}" if text else "a number is missing")
 
 
-def parse_all(
-    texts: Sequence[str], place: Place, blank: Collection[str], usual: str, told: str | None
-) -> list[Number | None]:
-    """Read numbers that stand together, and so share a decimal mark; None where `blank`."""
-    mark = told or _decimal_mark(texts, place, usual)
-    numbers: list[Number | None] = []
-    try:
-        for text in texts:
-            own_mark = "." if isinstance(text, Stored) else mark
-            numbers.append(None if text.strip().casefold() in blank else parse(text, own_mark))
-    except FlowmatchError as error:
-        raise type(error)(f"{place(len(numbers))}: {error}") from None
-    return numbers
+def parse_text(text: str, place: str, told: str | None) -> Number:
+    """Read a number that stands alone."""
+    mark = told or decimal_mark([text], lambda _: place, ".")
+    with located(place):
+        return parse(text, mark)
 
 
-def _decimal_mark(texts: Sequence[str], place: Place, usual: str) -> str:
+def decimal_mark(texts: Sequence[str], place: Place, usual: str) -> str:
     """Is 1,234 about one or about a thousand? The other numbers tell, or else the file's kind."""
     typed = {at: text for at, text in enumerate(texts) if not isinstance(text, Stored)}
     unclear = {at: m[1] for at, t in typed.items() if (m := _TWO_READINGS.fullmatch(t.strip()))}
@@ -112,13 +110,18 @@ def _decimal_mark(texts: Sequence[str], place: Place, usual: str) -> str:
     return usual
 
 
-def ends_with_sum(texts: Sequence[str]) -> bool:
-    """Whether the last number is the sum of two or more before it, up to a spreadsheet's rounding."""
-    for mark in ".,":
-        with suppress(FlowmatchError, OverflowError):
-            values = [float(parse(text, mark)) for text in texts if is_number(text)]
-            if len(values) > 2 and math.isclose(sum(values[:-1]), values[-1], rel_tol=1e-6):
-                return True
+def ends_with_sum(texts: Sequence[str], mean: bool = False, least: int = 2) -> bool:
+    """Whether the last number is the sum of the `least` or more before it, or their `mean`.
+
+    That is up to a spreadsheet's rounding, and the first of them may be a heading.
+    """
+    for mark, start in product(".,", (0, 1)):
+        with suppress(FlowmatchError, OverflowError, ValueError):
+            *terms, last = (float(parse(text, mark)) for text in texts[start:] if is_number(text))
+            if len(terms) >= least and is_number(texts[-1]):
+                wanted, slack = (sum(terms) / len(terms), 0.051) if mean else (sum(terms), 0)
+                if math.isclose(wanted, last, rel_tol=1e-6, abs_tol=slack):
+                    return True
     return False
 
 

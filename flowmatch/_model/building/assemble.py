@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..amounts import INT64_ROOM, Place, Scaled, amount, common_scale, scaled, show, times
-from ..arrays import Array, first, joined, order_by, sort_keys
+from ..arrays import Array, first, frozen, joined, order_by, sort_keys
 from ..errors import InputError, counted, notify
-from ..market import NO_CHOICES, Choices, Market
+from ..market import NO_CHOICES, Choices, Groups, Market
 from ..names import SIDES, Name
 
 MAX_RANK = 2**31 - 2
@@ -32,6 +32,23 @@ class Hours(NamedTuple):
     supply: Scaled = ONE
     capacity: Scaled = ABSENT
     cost: Scaled = ABSENT
+
+
+class Rules(NamedTuple):
+    """The groups and the minimums, before their amounts are on the network's scale."""
+
+    groups: Groups | None = None
+    group_scale: int = 1
+    minimum: tuple[Scaled, Scaled] | None = None
+
+
+NO_RULES = Rules()
+
+
+def rules_of(network: Market) -> Rules:
+    least = network.minimum
+    minimum = least and (Scaled(least[0], network.scale), Scaled(least[1], network.scale))
+    return Rules(network.groups, network.scale, minimum)
 
 
 def arcs_of(network: Market) -> Arcs:
@@ -66,6 +83,7 @@ def assemble(
     arcs: Arcs,
     hours: Hours,
     unreturned: tuple[Choices, Choices] = (NO_CHOICES, NO_CHOICES),
+    rules: Rules = NO_RULES,
     *,
     ordered: bool = False,
     strict: bool = False,
@@ -78,8 +96,10 @@ def assemble(
     if not ordered and (order := _preference_order(arcs)) is not None:
         arcs = Arcs(*(column[order] for column in arcs))
         hours = hours._replace(capacity=hours.capacity.take(order), cost=hours.cost.take(order))
+        if rules.groups:
+            rules = rules._replace(groups=rules.groups._replace(rank=rules.groups.rank[order]))
     firm, worker, firm_rank, worker_rank = (np.ascontiguousarray(a, dtype=np.int32) for a in arcs)
-    demand, supply, capacity, scale = _on_one_scale(hours, len(firms), len(workers))
+    demand, supply, capacity, scale = _on_one_scale(hours, rules, len(firms), len(workers))
     cost = hours.cost
     network = Market(
         tuple(firms),
@@ -97,6 +117,7 @@ def assemble(
         np.broadcast_to(True if cost.given is None else cost.given, firm.shape),
         cost.scale,
         unreturned,
+        *_scaled_rules(rules, (firms, workers), (demand, supply), scale),
     )
     if strict:
         vars(network)["has_ties"] = False, False
@@ -115,17 +136,40 @@ def _preference_order(arcs: Arcs) -> Array | None:
     return order
 
 
-def _on_one_scale(hours: Hours, firms: int, workers: int) -> tuple[Array, Array, Array, int]:
+def _on_one_scale(
+    hours: Hours, rules: Rules, firms: int, workers: int
+) -> tuple[Array, Array, Array, int]:
     """Quotas and capacities in int64 if no sum of quotas can overflow it, else as objects."""
-    scale = common_scale(*(part.scale for part in hours[:3]))
+    scale = common_scale(
+        rules.group_scale, *(part.scale for part in (*hours[:3], *(rules.minimum or ())))
+    )
     demand, supply, capacity = (times(part.units, scale // part.scale) for part in hours[:3])
     demand, supply = np.broadcast_to(demand, firms), np.broadcast_to(supply, workers)
     largest = max(sum(demand.tolist()), sum(supply.tolist()), int(capacity.max(initial=0)))
+    if rules.groups:
+        largest = max(largest, sum(rules.groups.quota.tolist()) * (scale // rules.group_scale))
     kind = np.int64 if largest < INT64_ROOM else object
     capacity = capacity.astype(kind, copy=False)
     if hours.capacity.given is not None:
         capacity = np.where(hours.capacity.given, capacity, np.array(-1, dtype=kind))
     return demand.astype(kind), supply.astype(kind), capacity, scale
+
+
+def _scaled_rules(
+    rules: Rules, names: Sequence[Sequence[Name]], quotas: tuple[Array, Array], scale: int
+) -> tuple[Groups | None, tuple[Array, Array] | None]:
+    groups, kind, least = rules.groups, quotas[0].dtype, []
+    if groups:
+        groups = groups._replace(quota=times(groups.quota, scale // rules.group_scale).astype(kind))
+    for side, part in enumerate(rules.minimum or ()):
+        units = np.broadcast_to(times(part.units, scale // part.scale), quotas[side].shape)
+        if (at := first(units > quotas[side])) is not None:
+            low, high = (show(amount(values[at], scale)) for values in (units, quotas[side]))
+            raise InputError(
+                f"{SIDES[side]} {names[side][at]!r} has a minimum of {low}, over its quota of {high}"
+            )
+        least.append(frozen(units.astype(kind)))
+    return groups, (least[0], least[1]) if any(units.any() for units in least) else None
 
 
 def notify_unreturned(network: Market) -> Market:
@@ -137,7 +181,7 @@ def notify_unreturned(network: Market) -> Market:
         agent, other = names[side][choices.agent[0]], names[1 - side][choices.other[0]]
         message = (
             f"{counted(count, 'choice')} {'was' if count == 1 else 'were'} not returned, and made no "
-            f"pair (for example, {SIDES[side]} {agent!r} lists {other!r}, but is not on its list)"
+            f"pair (for example, {network.sides[side]} {agent!r} lists {other!r}, but is not on its list)"
         )
         if not len(network.arc_firm) and count == len(choices.agent):
             message += f"; no {SIDES[1 - side]} lists anyone, so "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from itertools import chain, islice, repeat
 from typing import Any, cast
 
@@ -14,7 +15,9 @@ from ..arrays import Array, collector_paused, first
 from ..errors import InputError
 from ..market import Market
 from ..names import SIDES, Graph, index_of, name_of, nearest
+from .arguments import with_sides
 from .assemble import ABSENT, Arcs, Hours, assemble, checked_ranks, hours_of
+from .graph_rules import graph_rules, rule_attributes
 from .identity import declared_nodes, read_unreturned, record_identity
 
 NODE_ATTRIBUTES = ("bipartite", "quota")
@@ -71,7 +74,14 @@ def pack_graph(G: Graph) -> Market:
     )
     firms, workers = (list(index_of(map(name_of, nodes[i]), SIDES[i])) for i in (0, 1))
     unreturned = read_unreturned(G, nodes, arcs)
-    return assemble(firms, workers, arcs, hours, unreturned)
+    market = assemble(firms, workers, arcs, hours, unreturned)
+    if any("minimum" in node or "group_quota" in node for node in own.values()):
+        attributes = [[own[node] for node in side] for side in nodes]
+        market = graph_rules(market, attributes, arcs, column("group_rank"))
+    if "sides" in G.graph:
+        with suppress(InputError):  # any other kind of value is the user's own
+            market = with_sides(market, G.graph["sides"])
+    return market
 
 
 def missing_attribute(place: str, key: str, attributes: Any, known: Sequence[str]) -> InputError:
@@ -112,6 +122,10 @@ def unpack(network: Market) -> Graph:
         data = list(map(data.__getitem__, by_worker.tolist()))
         _fill(G._pred, workers, firms, network.worker_start, network.arc_firm[by_worker], data)
     record_identity(G, network.nodes, network)
+    for side, agent, attributes in rule_attributes(network):
+        G.nodes[network.nodes[side][agent]].update(attributes)
+    if network.sides != SIDES:
+        G.graph["sides"] = ",".join(network.sides)
     return cast("Graph", G)
 
 
@@ -135,4 +149,7 @@ def _arc_attributes(network: Market) -> list[dict[str, Any]]:
     for key, column in (("capacity", hours.capacity), ("weight", hours.cost)):
         for arc, value in column.entries():
             data[arc][key] = value
+    for arc, rank in enumerate(network.groups.rank.tolist() if network.groups else ()):
+        if rank:
+            data[arc]["group_rank"] = rank
     return data

@@ -21,14 +21,16 @@ def read_hours(firms: Index, workers: Index, arcs: Arcs, arguments: Sequence[Any
         value[()] if isinstance(value, np.ndarray) else value for value in arguments
     )  # an array of no dimensions is one number
     return Hours(
-        _quotas(demand, "demand", "firm", firms, workers),
-        _quotas(supply, "supply", "worker", workers, firms),
+        by_agent(demand, "demand", "firm", firms, workers),
+        by_agent(supply, "supply", "worker", workers, firms),
         _by_pair(capacity, "capacity", firms, workers, arcs),
         _by_pair(cost, "cost", firms, workers, arcs),
     )
 
 
-def _quotas(value: Any, what: str, side: str, index: Index, others: Index) -> Scaled:
+def by_agent(
+    value: Any, what: str, side: str, index: Index, others: Index, default: int = 1
+) -> Scaled:
     names = list(index)
     if hasattr(value, "items"):
         given = value if isinstance(value, dict) else dict(value.items())
@@ -36,8 +38,11 @@ def _quotas(value: Any, what: str, side: str, index: Index, others: Index) -> Sc
             for name in given:
                 if name not in index:
                     raise unknown(what, name, side, index, others)
-            notify(f"{what} is taken as 1 for {some([repr(n) for n in names if n not in given])}")
-        value = [given.get(name, 1) for name in names]
+            if default:
+                notify(
+                    f"{what} is taken as 1 for {some([repr(n) for n in names if n not in given])}"
+                )
+        value = [given.get(name, default) for name in names]
     elif not isinstance(value, list | tuple | range | np.ndarray):
         return single(value, what)
     elif (shape := value.shape if isinstance(value, np.ndarray) else (len(value),)) != (

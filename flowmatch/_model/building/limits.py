@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..allocation import Allocation
-from ..amounts import Amount, Scaled, amount, common_scale, scaled, show, times
+from ..amounts import Amount, Scaled, amount, common_scale, exact, scaled, show, times
 from ..arrays import Array
 from ..errors import InputError, counted
 from ..market import Market
-from ..names import Name
+from ..names import SIDES, Name
 from .hours import as_matrix, pair_columns, pair_items
 
 
@@ -21,8 +21,8 @@ from .hours import as_matrix, pair_columns, pair_items
 class Violation:
     """A limit that a plan breaks.
 
-    `kind` is "demand", "supply", "capacity" or "unacceptable". `firm` or `worker` is None where
-    the limit is the other's quota.
+    `kind` is "demand", "supply", "capacity", "unacceptable", "minimum" or "group". `firm` or `worker`
+    is None where the limit is the other's, and both are where it is the quota of a `group`.
     """
 
     kind: str
@@ -30,16 +30,18 @@ class Violation:
     worker: Name
     hours: Amount
     limit: Amount
+    group: Name = field(default=None, repr=False)
+    _sides: tuple[str, str] = field(default=SIDES, repr=False, compare=False)
 
     def __str__(self) -> str:
-        hours = counted(show(self.hours), "hour")
-        if self.kind in ("demand", "supply"):
-            who = f"firm {self.firm}" if self.kind == "demand" else f"worker {self.worker}"
-            return f"{who} has {hours}, over its quota of {show(self.limit)}"
-        pair = f"firm {self.firm} and worker {self.worker} have {hours}"
-        if self.kind == "capacity":
-            return f"{pair}, over their capacity of {show(self.limit)}"
-        return f"{pair}, but are not an acceptable pair"
+        hours, limit = counted(show(self.hours), "hour"), show(self.limit)
+        ends = zip((*self._sides, "group"), (self.firm, self.worker, self.group))
+        who = " and ".join(f"{word} {name}" for word, name in ends if name is not None)
+        return {
+            "capacity": f"{who} have {hours}, over their capacity of {limit}",
+            "unacceptable": f"{who} have {hours}, but are not an acceptable pair",
+            "minimum": f"{who} has {hours}, under its minimum of {limit}",
+        }.get(self.kind, f"{who} has {hours}, over its quota of {limit}")
 
 
 def checked_hours(network: Market, plan: object) -> tuple[Allocation, list[Violation]]:
@@ -60,6 +62,8 @@ def checked_hours(network: Market, plan: object) -> tuple[Allocation, list[Viola
             network.workers[worker[at]],
             amount(units[at], scale),
             amount(limit[at], scale),
+            None,
+            network.sides,
         )
         for at in np.flatnonzero((limit >= 0) & (units > limit))
     ]
@@ -67,17 +71,29 @@ def checked_hours(network: Market, plan: object) -> tuple[Allocation, list[Viola
 
 
 def _broken_quotas(plan: Allocation) -> Iterator[Violation]:
-    network = plan.market
-    for side, (used, spare) in enumerate(zip(plan.used, plan.spare)):
-        for at in np.flatnonzero(spare < 0):
-            hours = (
-                amount(used[at], plan.scale),
-                amount(int(used[at]) + int(spare[at]), plan.scale),
-            )
-            if side == 0:
-                yield Violation("demand", network.firms[at], None, *hours)
-            else:
-                yield Violation("supply", None, network.workers[at], *hours)
+    for side, kind in enumerate(("demand", "supply")):
+        yield from _of_agents(plan, side, kind, plan.spare[side] < 0, plan.market.quotas[side])
+    if groups := plan.market.groups:
+        for at in np.flatnonzero(plan.group_spare < 0):
+            limit = amount(groups.quota[at], plan.market.scale)
+            hours = exact(limit - amount(plan.group_spare[at], plan.scale))
+            yield Violation("group", None, None, hours, limit, groups.names[at])
+    yield from missed_minimums(plan)
+
+
+def missed_minimums(plan: Allocation) -> Iterator[Violation]:
+    for side, least in enumerate(plan.market.minimum or ()):
+        yield from _of_agents(plan, side, "minimum", plan.used[side] < plan.rescaled(least), least)
+
+
+def _of_agents(
+    plan: Allocation, side: int, kind: str, wrong: Array, limit: Array
+) -> Iterator[Violation]:
+    market = plan.market
+    for at in np.flatnonzero(wrong):
+        who = (None, market.workers[at]) if side else (market.firms[at], None)
+        hours = amount(plan.used[side][at], plan.scale), amount(limit[at], market.scale)
+        yield Violation(kind, who[0], who[1], *hours, _sides=market.sides)
 
 
 def plan_columns(network: Market, plan: Any, signed: bool = False) -> tuple[Array, Array, Scaled]:

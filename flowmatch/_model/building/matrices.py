@@ -11,7 +11,7 @@ from ..arrays import Array, first, has_repeats, joined
 from ..errors import InputError, notify
 from ..market import NO_CHOICES, Choices, Market
 from ..names import Name, index_of
-from .assemble import MAX_RANK, Arcs, assemble, checked_ranks, notify_unreturned
+from .assemble import MAX_RANK, Arcs, assemble, checked_ranks
 from .hours import read_hours
 
 
@@ -102,8 +102,7 @@ def pack_matrices(
     workers = _names(names[1], firm_ranks.shape[1], "worker")
     arcs, unreturned = _arcs(firm_ranks, worker_ranks)
     hours = read_hours(firms, workers, arcs, amounts)
-    network = assemble(list(firms), list(workers), arcs, hours, unreturned, ordered=True)
-    return notify_unreturned(network)
+    return assemble(list(firms), list(workers), arcs, hours, unreturned, ordered=True)
 
 
 def _names(names: Iterable[Name] | None, count: int, side: str) -> dict[Name, int]:

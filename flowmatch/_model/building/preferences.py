@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
 from operator import iadd
@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import frozen, numbered, spread, starts
-from ..errors import InputError, counted, notify
+from ..arrays import frozen, joined, numbered, spread, starts
+from ..errors import InputError, LimitError, counted, notify
 from ..market import Choices, Market
-from ..names import SIDES, Name, other_side, unknown
+from ..names import SIDES, Name, unknown
 from .assemble import assemble, notify_unreturned
 from .hours import read_hours
 from .matching_lists import match_lists
@@ -27,6 +27,9 @@ _BATCH = 2000
 class Ranked(dict[Name, int]):
     """A checked list with its ranks spelt out, as files give it where the ranks have gaps."""
 
+    rest = 0
+    """The rank of everyone else, if they are acceptable."""
+
 
 class _Side(NamedTuple):
     side: str
@@ -37,8 +40,13 @@ class _Side(NamedTuple):
 class _Read(NamedTuple):
     choices: Choices
     tied: bool
-    open_to_all: list[int]
+    open_at: dict[int, int]  # the rank at which an agent accepts anyone else
     repeats: list[tuple[Name, Name]]
+
+
+class Packed(NamedTuple):
+    market: Market
+    anyone: list[int]  # the firms whose whole list is "*"
 
 
 def pack_preferences(
@@ -49,12 +57,19 @@ def pack_preferences(
     capacity: Any = None,
     cost: Any = None,
 ) -> Market:
-    amounts = demand, supply, capacity, cost
+    return notify_unreturned(pack_lists(firms, workers, (demand, supply, capacity, cost)).market)
+
+
+def pack_lists(
+    firms: Any, workers: Any, amounts: Sequence[Any], limit: int | None = None
+) -> Packed:
+    """`limit` is the most pairs that "*" may stand for."""
     firm_side, worker_side = _side("firm", firms), _side("worker", workers)
     names = list(firm_side.position), list(worker_side.position)
     for careful in (False, True):
         by_firms = _read_lists(firm_side, worker_side, careful)
         by_workers = _read_lists(worker_side, firm_side, careful)
+        require_few_pairs(len(by_firms.open_at) * len(by_workers.open_at), limit)
         choices = _with_open_lists(by_firms, by_workers), _with_open_lists(by_workers, by_firms)
         if matched := match_lists(*choices, len(names[0]), len(names[1])):
             break
@@ -69,7 +84,15 @@ def pack_preferences(
     )
     if strict:
         vars(network)["worker_arcs"] = frozen(matched.worker_arcs)
-    return notify_unreturned(network)
+    return Packed(network, [firm for firm, rank in by_firms.open_at.items() if rank == 1])
+
+
+def require_few_pairs(pairs: int, limit: int | None) -> None:
+    if limit is not None and pairs > limit:
+        raise LimitError(
+            f"these lists stand for {pairs:,} pairs, past the limit of {limit:,}; "
+            "raise it with max_pairs= (--max-pairs on the command line)"
+        )
 
 
 def _side(side: str, lists: Any) -> _Side:
@@ -99,7 +122,7 @@ def _read_lists(own: _Side, other: _Side, careful: bool) -> _Read:
     step = max(1, _BATCH * len(lists) // max(sum(sizes), 1))
     names, others = list(own.position), array("I")
     uneven: dict[int, list[int]] = {}
-    open_to_all: list[int] = []
+    open_at: dict[int, int] = {}
     repeats: list[tuple[Name, Name]] = []
     for start in range(0, len(lists), step):
         batch = lists[start : start + step]
@@ -108,10 +131,11 @@ def _read_lists(own: _Side, other: _Side, careful: bool) -> _Read:
                 others += numbered(reduce(iadd, batch, []), other.position)
                 continue
         for agent, entries in enumerate(batch, start):
-            if isinstance(entries, str) and entries == ANYONE:
-                open_to_all.append(agent)
-                entries = []
-            ranks = _read_list(names[agent], entries, own, other, repeats)
+            place, again = f"the list of {own.side} {names[agent]!r}", list[Name]()
+            ranks = read_list(entries, place, other.side, other.position, own.position, again)
+            repeats += [(names[agent], choice) for choice in again]
+            if ranks.rest:
+                open_at[agent] = ranks.rest
             uneven[agent], sizes[agent] = list(ranks.values()), len(ranks)
             others += numbered(list(ranks), other.position)
     counts = np.array(sizes, dtype=np.int64)
@@ -120,10 +144,8 @@ def _read_lists(own: _Side, other: _Side, careful: bool) -> _Read:
     offsets = starts(counts)
     for agent, given in uneven.items():
         rank[offsets[agent] : offsets[agent + 1]] = given
-    tied = bool(open_to_all) or any(len(set(given)) < len(given) for given in uneven.values())
-    return _Read(
-        Choices(chooser, np.frombuffer(others, np.int32), rank), tied, open_to_all, repeats
-    )
+    tied = bool(open_at) or any(len(set(given)) < len(given) for given in uneven.values())
+    return _Read(Choices(chooser, np.frombuffer(others, np.int32), rank), tied, open_at, repeats)
 
 
 def notify_repeats(side: str, repeats: Sequence[tuple[Name, Name]]) -> None:
@@ -133,12 +155,28 @@ def notify_repeats(side: str, repeats: Sequence[tuple[Name, Name]]) -> None:
     )
 
 
-def _read_list(
-    name: Name, entries: Any, own: _Side, other: _Side, repeats: list[tuple[Name, Name]]
-) -> dict[Name, int]:
+def read_ranking(entries: object, place: str, workers: Mapping[Name, int]) -> dict[int, int]:
+    """A list of workers as ``{position: rank}``."""
+    ranks = read_list(entries, place, "worker", workers, (), [])
+    rest = dict.fromkeys(workers.values(), ranks.rest) if ranks.rest else {}
+    return rest | {workers[name]: rank for name, rank in ranks.items()}
+
+
+def read_list(
+    entries: object,
+    place: str,
+    side: str,
+    known: Mapping[Name, int],
+    others: Collection[Name],
+    repeats: list[Name],
+) -> Ranked:
+    """Check one list, of agents of this `side`."""
     if isinstance(entries, Ranked):
         return entries
-    place = f"the list of {own.side} {name!r}"
+    ranks, rank = Ranked(), 1
+    if isinstance(entries, str) and entries == ANYONE:
+        ranks.rest = 1
+        return ranks
     if isinstance(entries, str | bytes | set | frozenset | Mapping) or not isinstance(
         entries, Iterable
     ):
@@ -146,23 +184,23 @@ def _read_list(
             f"{place} must be a list of names, best first, or {ANYONE!r} for anyone, "
             f"not {entries!r:.60}"
         )
-    ranks: dict[Name, int] = {}
-    rank = 1
     for entry in entries:
+        if ranks.rest:
+            raise InputError(f"{place}: {ANYONE!r} means anyone else, so it must come last")
+        if isinstance(entry, str) and entry == ANYONE and ANYONE not in known:
+            ranks.rest = rank
+            continue
         is_tie = isinstance(entry, list | set) or (
-            isinstance(entry, frozenset) and entry not in other.position
+            isinstance(entry, frozenset) and entry not in known
         )
-        group: Sequence[Any] = list(entry) if is_tie else [entry]
         before = len(ranks)
-        for choice in group:
+        for choice in entry if is_tie else [entry]:
             try:
-                other.position[choice]
+                known[choice]
             except (KeyError, TypeError):
-                raise unknown(
-                    place, choice, other_side(own.side), other.position, own.position
-                ) from None
+                raise unknown(place, choice, side, known, others) from None
             if choice in ranks:
-                repeats.append((name, choice))
+                repeats.append(choice)
             else:
                 ranks[choice] = rank
         rank += len(ranks) > before
@@ -170,12 +208,20 @@ def _read_list(
 
 
 def _with_open_lists(own: _Read, other: _Read) -> Choices:
-    """An agent that accepts anyone lists, in one tie, all who accept it."""
-    if not own.open_to_all:
+    """An agent that accepts anyone else lists, in one tie, all the rest who accept it."""
+    if not own.open_at:
         return own.choices
-    asking = other.choices.take(np.isin(other.choices.other, own.open_to_all))
-    agent = np.concatenate((asking.other, np.repeat(own.open_to_all, len(other.open_to_all))))
-    partner = np.concatenate((asking.agent, np.tile(other.open_to_all, len(own.open_to_all))))
-    added = agent, partner, np.ones(len(agent))
-    choices = Choices(*(np.concatenate(both).astype(np.int32) for both in zip(own.choices, added)))
+    mine, theirs = (np.fromiter(read.open_at, np.int32) for read in (own, other))
+    asking = other.choices.take(
+        np.isin(other.choices.other, mine) & ~np.isin(other.choices.agent, theirs)
+    )
+    agent = np.concatenate((asking.other, np.repeat(mine, len(theirs))))
+    partner = np.concatenate((asking.agent, np.tile(theirs, len(mine))))
+    rank_of = np.zeros(mine[-1] + 1, dtype=np.int32)
+    rank_of[mine] = list(own.open_at.values())
+    added = Choices(agent, partner, rank_of[agent])
+    if rank_of.max() > 1:
+        listed = joined(own.choices.agent, own.choices.other, 2**31)
+        added = added.take(~np.isin(joined(agent, partner, 2**31), listed))
+    choices = Choices(*map(np.concatenate, zip(own.choices, added)))
     return choices.take(np.argsort(choices.agent, kind="stable"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ..arrays import Array, joined, sort_keys
 from ..errors import InputError
 from ..market import Choices, Market
-from .assemble import MAX_RANK, Arcs, Hours, arcs_of, assemble, hours_of
+from .assemble import MAX_RANK, Arcs, Hours, arcs_of, assemble, hours_of, rules_of
 
 Seed: TypeAlias = "int | np.random.Generator | None"
 
@@ -52,7 +53,10 @@ def require_strict(network: Market, job: str) -> Market:
 
 
 def untied(network: Market, seed: Seed = None) -> Market:
-    return assemble(network.firms, network.workers, *strict_ranks(network, seed), strict=True)
+    parts = *strict_ranks(network, seed), rules_of(network)
+    return replace(
+        assemble(network.firms, network.workers, *parts, strict=True), sides=network.sides
+    )
 
 
 def strict_ranks(network: Market, seed: Seed) -> tuple[Arcs, Hours, tuple[Choices, Choices]]:

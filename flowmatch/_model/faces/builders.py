@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, overload
 
 import networkx as nx
 
+from ..building.arguments import from_arguments
 from ..building.graph import sides_of, unpack
 from ..building.identity import UNRETURNED, record_identity
-from ..building.preferences import pack_preferences
 from ..building.ties import Seed, strict_ranks, untied
 from ..names import Graph
 from .packed import Network, PackedNetwork, as_market
@@ -22,6 +23,10 @@ def from_preferences(
     supply: Any = 1,
     capacity: Any = None,
     cost: Any = None,
+    *,
+    groups: Mapping[Any, Mapping[str, Any]] | None = None,
+    minimum: Mapping[str, Any] | None = None,
+    sides: tuple[str, str] | str | None = None,
 ) -> Graph:
     """Build the network of a market from both sides' ranked lists.
 
@@ -29,12 +34,21 @@ def from_preferences(
     ----------
     firms, workers : mapping
         Each agent's acceptable partners, best first. An inner list or set is a tie. ``"*"`` in
-        place of a list accepts anyone, with indifference. A list of lists names its agents 0, 1, ...
+        place of a list accepts anyone, with indifference, and as its last entry, anyone else.
+        A list of lists names its agents 0, 1, ...
     demand, supply : number or mapping
         The hours that firms want and workers offer.
     capacity, cost : number or mapping, optional
         The most hours for a pair (by default, no limit) and the cost of one of its hours, as
         ``{(firm, worker): n}`` or ``{firm: {worker: n}}``.
+    groups : mapping, optional
+        ``{name: {"firms": [...], "quota": n, "ranking": [...]}}``: firms that share a quota and a
+        ranking of the workers. Each one's list is that ranking cut down, or ``"*"`` for all of it.
+        The ranking may be left out where their lists imply it.
+    minimum : mapping, optional
+        ``{"firms": ..., "workers": ...}``: the least hours, each a mapping or one number for all.
+    sides : (str, str), optional
+        Your words for a firm and a worker, for messages, figures and reports.
 
     Returns
     -------
@@ -53,7 +67,9 @@ def from_preferences(
     >>> G.edges["a", "x"]
     {'firm_rank': 2, 'worker_rank': 1, 'capacity': 2}
     """
-    return unpack(pack_preferences(firms, workers, demand, supply, capacity, cost))
+    return unpack(
+        from_arguments((firms, workers), (demand, supply, capacity, cost), groups, minimum, sides)
+    )
 
 
 @overload

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import networkx as nx
 
 from ..arrays import Array
+from ..building.arguments import from_arguments, with_arguments, with_sides
+from ..building.assemble import notify_unreturned
 from ..building.graph import pack_graph, unpack
 from ..building.matrices import pack_matrices, side_ranks
-from ..building.preferences import pack_preferences
-from ..errors import InputError
+from ..errors import InputError, public_caller
 from ..market import Market
 from ..names import Graph, Name
 
@@ -120,9 +121,14 @@ class PackedNetwork:
         supply: Any = 1,
         capacity: Any = None,
         cost: Any = None,
+        *,
+        groups: Mapping[Any, Mapping[str, Any]] | None = None,
+        minimum: Mapping[str, Any] | None = None,
+        sides: tuple[str, str] | str | None = None,
     ) -> PackedNetwork:
         """Pack ranked lists. The arguments are those of `flowmatch.from_preferences`."""
-        return PackedNetwork(pack_preferences(firms, workers, demand, supply, capacity, cost))
+        amounts = demand, supply, capacity, cost
+        return PackedNetwork(from_arguments((firms, workers), amounts, groups, minimum, sides))
 
     @staticmethod
     def from_arrays(
@@ -137,6 +143,9 @@ class PackedNetwork:
         cost: Any = None,
         firms: Iterable[Name] | None = None,
         workers: Iterable[Name] | None = None,
+        groups: Mapping[Any, Mapping[str, Any]] | None = None,
+        minimum: Mapping[str, Any] | None = None,
+        sides: tuple[str, str] | str | None = None,
     ) -> PackedNetwork:
         """Pack matrices. Every matrix has **a row for each firm and a column for each worker**.
 
@@ -151,6 +160,8 @@ class PackedNetwork:
         capacity, cost : number, matrix or mapping, optional
         firms, workers : iterable, optional
             The names; 0, 1, 2, ... by default.
+        groups, minimum, sides : optional
+            As in `flowmatch.from_preferences`.
 
         Raises
         ------
@@ -169,7 +180,9 @@ class PackedNetwork:
             (firms, workers),
             (demand, supply, capacity, cost),
         )
-        return PackedNetwork(market)
+        return PackedNetwork(
+            notify_unreturned(with_sides(with_arguments(market, groups, minimum), sides))
+        )
 
     @staticmethod
     def from_graph(G: Graph) -> PackedNetwork:
@@ -188,10 +201,15 @@ Form: TypeAlias = "type[Graph] | type[PackedNetwork] | None"
 """A `create_using` argument."""
 
 
-def as_market(G: Network) -> Market:
-    if isinstance(G, Market):
-        return G
-    return G._market if isinstance(G, PackedNetwork) else pack_graph(G)
+def as_market(G: Network, honours: Collection[str] = ()) -> Market:
+    """Open a network argument. It is refused if it has one of the `RULES` that the caller does not honour."""
+    market = (
+        G if isinstance(G, Market) else G._market if isinstance(G, PackedNetwork) else pack_graph(G)
+    )
+    for rule in market.rules:
+        if rule not in honours:
+            raise InputError(f"{public_caller()} cannot honour {rule}, and this network has them")
+    return market
 
 
 def same_kind(market: Market, model: Network) -> Graph | PackedNetwork:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, ItemsView, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, ItemsView, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..amounts import Amount, amounts
 from ..arrays import Array
 from ..building.limits import Violation, checked_hours
 from ..errors import InfeasibleError, some
-from ..market import Market
+from ..market import RULES, Market
 from ..names import Pair
 from .packed import Network, as_market
 
@@ -47,7 +47,7 @@ class Plan(Mapping[Pair, Amount]):
     _allocation: Allocation
 
     def __init__(self, G: Network, hours: PlanLike) -> None:
-        self._allocation = as_allocation(G, hours)
+        self._allocation = as_allocation(G, hours, RULES)
 
     def __getitem__(self, pair: Pair) -> Amount:
         return self._allocation.hours[pair]
@@ -116,9 +116,9 @@ def as_plan(allocation: Allocation) -> Plan:
     return plan
 
 
-def as_allocation(G: Network, plan: PlanLike) -> Allocation:
+def as_allocation(G: Network, plan: PlanLike, honours: Collection[str] = ()) -> Allocation:
     """A plan argument as a feasible plan of `G`."""
-    result, broken = read_plan_argument(as_market(G), plan)
+    result, broken = read_plan_argument(as_market(G, honours), plan)
     if broken:
         raise InfeasibleError(f"the plan breaks a limit: {some(broken, separator='; ')}")
     return result
@@ -137,7 +137,7 @@ def read_plan_argument(market: Market, plan: PlanLike) -> tuple[Allocation, list
 
 
 def violations(G: Network, plan: PlanLike) -> list[Violation]:
-    """List the quotas and capacities that a plan breaks, and the unacceptable pairs that it uses.
+    """List the quotas, capacities and minimums that a plan breaks, and the unacceptable pairs that it uses.
 
     Raises
     ------
@@ -150,7 +150,7 @@ def violations(G: Network, plan: PlanLike) -> list[Violation]:
     >>> print(*fm.violations(G, {("a", "x"): 2}))
     worker x has 2 hours, over its quota of 1
     """
-    return read_plan_argument(as_market(G), plan)[1]
+    return read_plan_argument(as_market(G, RULES), plan)[1]
 
 
 def capacity_matrix(G: Network) -> Array:

@@ -1,0 +1,82 @@
+"""flowmatch inspect and flowmatch template."""
+
+from __future__ import annotations
+
+import os
+import sys
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+import numpy as np
+
+from .._files.account import Account, Reading
+from .._files.disk import save, suffix_of
+from .._files.read import read_market
+from .._files.template import template_bytes
+from .._model.amounts import amount, show
+from .._model.errors import InputError, counted, some
+from .._model.market import Market
+from .._model.names import SIDES, read_sides
+from .inputs import Command, Inputs, takes_problem
+from .text import emit, table
+
+
+@click.command(cls=Command)
+@takes_problem()
+def inspect(inputs: Inputs) -> None:
+    """Show how each file was read, and every fault in it."""
+    kept = Account()
+    try:
+        market = read_market(inputs.problem, inputs.reading, kept, quiet=True)
+    finally:
+        emit(line for reading in kept.readings.values() for line in _described(reading))
+        sys.stdout.flush()
+    emit(_contents(market))
+
+
+def _described(reading: Reading) -> Iterator[str]:
+    yield reading.source
+    yield f"  format: {reading.format}"
+    if reading.encoding:
+        yield f"  encoding: {reading.encoding}"
+    if reading.header is not None:
+        yield f"  header: {f'row {reading.header}' if reading.header else 'none'}"
+    rows = [
+        (column, textwrap.shorten(title, 60) if len(title) > 60 else title, role)
+        for column, title, role in reading.roles
+    ]
+    if len(rows) > 60:
+        rows[40:-5] = [("...", f"{len(rows) - 45} more", "")]
+    yield from (f"  {line}" for line in table(("column", "heading", "role"), rows) if rows)
+    yield ""
+
+
+def _contents(market: Market) -> Iterator[str]:
+    for side, word in enumerate(market.sides):
+        hours = counted(show(amount(market.quotas[side].sum(), market.scale)), "hour")
+        alone = np.setdiff1d(np.arange(len(market.names[side])), market.ends[side])
+        yield f"{counted(len(market.names[side]), word)} with {hours}: {some(market.names[side])}"
+        if len(alone):
+            yield f"  {len(alone)} in no pair: {some([market.names[side][at] for at in alone])}"
+        if market.minimum and (count := np.count_nonzero(market.minimum[side])):
+            yield f"  {count} with a minimum"
+    if market.groups:
+        yield f"{counted(len(market.groups.names), 'group')}: {some(market.groups.names)}"
+    capped = np.count_nonzero(market.capacity >= 0)
+    yield (
+        f"{counted(len(market.arc_firm), 'pair')}, {capped} with a capacity; "
+        f"there are {'no ' * market.is_strict}ties"
+    )
+
+
+@click.command()
+@click.option("-o", "--output", metavar="FILE", required=True, help="Ends in .xlsx.")
+@click.option("--sides", metavar="WORD,WORD", help="Your words for a firm and a worker.")
+def template(output: str, sides: str | None) -> None:
+    """Write a workbook to fill in, with an example and drop-down lists of names."""
+    suffix_of(output, ("xlsx",), "a template")
+    if os.path.exists(output):
+        raise InputError(f"{output} exists, and what it holds would be lost; choose another name")
+    save({Path(output): template_bytes(read_sides(sides or SIDES))})

@@ -1,0 +1,218 @@
+"""The lists in a sheet, once its columns have their meanings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from operator import itemgetter
+from typing import TypeAlias
+
+from ..._model.arrays import Array
+from ..._model.building.preferences import ANYONE, Ranked, notify_repeats
+from ..._model.errors import InputError
+from ..._model.names import Name, no_such
+from ..columns.agents import guess_name
+from ..columns.choices import Splitter
+from ..columns.sheet import Sheet, frame, mentions, shape
+from ..grids.table import BROKEN, Row, Table, cell
+from ..options import column_flag, flag
+from ..text.labels import clean
+from ..text.numerals import is_number
+from ..text.spelling import Known
+from ..text.words import MERIT, RANK, SCORE, words
+from .rank_cells import grid_ranks
+
+
+def lists_in(
+    sheet: Sheet,
+    agents: Mapping[str, Row],
+    splitter: Splitter,
+    side: str,
+    own: Collection[str],
+    kind: str = "lists",
+) -> dict[str, Ranked]:
+    partners, table = splitter.partners, sheet.table
+    assert partners is not None
+
+    def find(text: str, row: int, column: int) -> str | None:
+        label = partners.find(table.aliases.get(text, text))
+        if label is None and text in BROKEN:
+            table.fault(row, column, f"a name is needed, but the cell has {text}")
+        elif label is None:
+            table.fault(row, column, partial(not_listed, text, partners, own, side != "group"))
+        return label
+
+    repeats: list[tuple[Name, Name]] = []
+    if sheet.grid:
+        lists = _from_grid(sheet, agents, find, kind)
+    else:
+        lists = {
+            name: _from_row(sheet, name, row, splitter, find, repeats)
+            for name, row in agents.items()
+        }
+    if repeats:
+        notify_repeats(side, repeats)
+    partners.notify(table.source)
+    return lists
+
+
+def not_listed(text: str, partners: Known, own: Collection[str] = (), hint: bool = True) -> str:
+    problem = no_such(text, partners.side, partners.labels, own)
+    stop = "" if problem.endswith("?") else "."
+    return problem + f"{stop} If it sent no list, give {flag('missing', 'anyone|nobody')}" * hint
+
+
+_Find: TypeAlias = Callable[[str, int, int], str | None]
+
+
+def _from_row(
+    sheet: Sheet,
+    name: str,
+    row: Row,
+    splitter: Splitter,
+    find: _Find,
+    repeats: list[tuple[Name, Name]],
+) -> Ranked:
+    (number, cells), columns, ranks, rank = row, sheet.roles["choice"], Ranked(), 0
+    assert splitter.partners is not None
+    starred = ANYONE in splitter.partners.labels
+    for at in (at for at in columns if at < len(cells)):
+        places = splitter.split(cells[at])
+        if len(places) > 1 and len(columns) > 1:  # several boxes were ticked for one place
+            places = [list(chain.from_iterable(places))]
+        rank += not places
+        for tie in places:
+            if ranks.rest:
+                sheet.table.fault(number, at, f"{ANYONE!r} means anyone else, so it must come last")
+            if tie == [ANYONE] and not starred:
+                ranks.rest = rank + 1 if ranks else 1
+                continue
+            labels = [label for text in tie if (label := find(text, number, at)) is not None]
+            rank += any(label not in ranks for label in labels)
+            for label in labels:
+                if label in ranks:
+                    repeats.append((name, label))
+                ranks.setdefault(label, rank)
+    return ranks
+
+
+def _from_grid(
+    sheet: Sheet, agents: Mapping[str, Row], find: _Find, kind: str
+) -> dict[str, Ranked]:
+    table, rows, header = sheet.table, list(agents.values()), sheet.header or 0
+    partners: dict[str, int] = {}
+    for at, text in sheet.grid.items():
+        if (label := find(text, header, at)) is not None and partners.setdefault(label, at) != at:
+            problem = (
+                f"{label!r} has two columns; "
+                f"leave one out with {column_flag('ignore', sheet.titles[at])}"
+            )
+            table.fault(header, at, problem)
+    if kind == "lists" and not any(sheet.kind(at) == "place" for at in sheet.grid):
+        _require_ranks(sheet, rows)
+    ranks = grid_ranks(
+        table, [number for number, _ in rows], partners, "scores" if kind == "scores" else "ranks"
+    )
+    return ranked_rows(agents, partners, ranks)
+
+
+def _require_ranks(sheet: Sheet, rows: Sequence[Row]) -> None:
+    """Bare numbers in a grid are ranks if the question says so, or if nobody gives one twice."""
+    title = sheet.titles[min(sheet.grid)]
+    given = [
+        [
+            clean(text)
+            for at in sheet.grid
+            if shape(text := cell(row, at)) == "number" and text.strip() != "0"
+        ]
+        for _, row in rows
+    ]
+    counts = all(set(texts) == set(map(str, range(1, len(texts) + 1))) for texts in given)
+    if SCORE.in_(title) or not (RANK.in_(title) or counts):
+        side = sheet.table.part.partition("_")[0]
+        raise InputError(
+            f"{sheet.table.at(sheet.header or 0)}: under {title!r} a number could be a rank, "
+            "with 1 best, or a score, "
+            f"with 1 worst; give this table as --{side}-ranks or --{side}-scores"
+        )
+
+
+def ranked_rows(
+    agents: Iterable[str], partners: Collection[str], ranks: Array
+) -> dict[str, Ranked]:
+    return {
+        name: Ranked(sorted(((p, r) for p, r in zip(partners, row) if r), key=itemgetter(1)))
+        for name, row in zip(agents, ranks.tolist())
+    }
+
+
+def common_list(table: Table, partners: Known) -> Ranked:
+    """One list for a whole side: a name a row, perhaps with its rank or score, or all in one row."""
+    if table.lines and not any(
+        is_number(row[-1]) or is_number(row[0]) for _, row in table.filled() if len(row) > 1
+    ):
+        table = replace(table, rows=table.lines) if len(list(table.filled())) > 1 else table
+    rows = list(table.filled())
+    if len(rows) == 1:
+        table = replace(
+            table,
+            rows=[[text] for text in rows[0][1]],
+            places=[f"row {rows[0][0] + 1}"] * len(rows[0][1]),
+        )
+    sheet = frame(table, listed := mentions(partners.labels))
+    guess_name(sheet)
+    if "name" not in sheet.told:
+        sheet.roles["name"] = [
+            max(
+                range(sheet.width),
+                key=lambda at: (len(mentions(sheet.cells[at]) & listed), at in sheet.roles["name"]),
+            )
+        ]
+    numeric = [at for at in sheet.free() if sheet.kind(at) == "number"]
+    if "merit" not in sheet.told and (
+        found := [at for at in numeric if _direction(sheet.titles[at])][:1]
+    ):
+        sheet.roles["merit"] = found
+    sheet.report()
+    entries = [(text, number) for number, _ in sheet.rows if (text := sheet.name(number))]
+    ranks, splitter = Ranked(), Splitter(table, partners)
+    for (text, number), rank in zip(entries, merit_ranks(sheet, [number for _, number in entries])):
+        for name in chain.from_iterable(splitter.split(text)):
+            if name == ANYONE and ANYONE not in partners.labels:
+                ranks.rest = rank
+            elif (label := partners.find(name)) is None and not table.options.missing:
+                table.fault(
+                    number,
+                    sheet.roles["name"][0],
+                    partial(no_such, name, partners.side, partners.labels),
+                )
+            elif label in ranks:
+                table.fault(number, sheet.roles["name"][0], f"{label!r} is there twice; keep one")
+            elif label is not None:
+                ranks[label] = rank
+    partners.notify(table.source)
+    return ranks
+
+
+def _direction(title: str) -> int:
+    """1 if low numbers are best under this heading, -1 if high ones are, and 0 if it does not say."""
+    if SCORE.in_(title) or {"gpa", "mark", "marks"} & {*words(title)}:
+        return -1
+    return int(RANK.in_(title) or MERIT.in_(title) or "position" in words(title))
+
+
+def merit_ranks(sheet: Sheet, rows: Sequence[int]) -> list[int]:
+    """The rank of each of these rows, by the `merit` column or else by their order."""
+    if (at := sheet.one("merit")) is None:
+        return list(range(1, len(rows) + 1))
+    texts, sign = (
+        [cell(sheet.table.rows[number], at) for number in rows],
+        _direction(sheet.titles[at]) or 1,
+    )
+    values = [
+        sign * (n or 0) for n in sheet.table.numbers(texts, lambda i: [(rows[i], at, "merit")], ())
+    ]
+    level = {value: rank for rank, value in enumerate(sorted(set(values)), 1)}
+    return [level[value] for value in values]

@@ -1,0 +1,77 @@
+"""Ranks from cells of ranks or scores."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ..._model.arrays import Array
+from ..._model.building.assemble import checked_ranks
+from ..._model.building.matrices import check_counted_from_one, ranks_from_scores
+from ..columns.records import Column
+from ..columns.sheet import shape
+from ..grids.table import Spots, Table, cell, whole_rank
+from ..options import Options, flag
+from ..text.numerals import UNACCEPTABLE, Number
+from ..text.words import place_of
+
+
+def grid_ranks(
+    table: Table,
+    rows: Sequence[int],
+    columns: Mapping[str, int],
+    kind: str,
+    by_column: bool = False,
+) -> Array:
+    """The ranks in these cells, with a row for each chooser and 0 for unacceptable.
+
+    The rows choose, unless `by_column`.
+    """
+    labels, places = list(columns), list(columns.values())
+    column = Column.of([cell(table.rows[number], at) for number in rows for at in places])
+    codes = column.codes.reshape(len(rows), len(places))
+    codes = codes.T if by_column else codes
+
+    def spots(code: int) -> Iterator[tuple[int, int, str]]:
+        for row, at in (divmod(flat, len(places)) for flat in column.cells(code)):
+            yield rows[row], places[at], f"column {labels[at]!r}"
+
+    if kind == "scores":
+        return ranks_from_scores(score_levels(table, column.texts, spots)[codes])
+    ranks, given = (values[codes] for values in rank_values(table, column.texts, spots))
+    return with_zero_rank(ranks, given, np.nonzero(given)[0], table.source, table.options)
+
+
+def score_levels(table: Table, texts: Sequence[str], spots: Spots) -> Array:
+    """Whole numbers in the order of the scores, which keeps apart those that would round to one float."""
+
+    def check(score: Number) -> str | None:
+        return "the score is negative; write 0 for unacceptable" if score < 0 else None
+
+    values = [number or 0 for number in table.numbers(texts, spots, UNACCEPTABLE, check)]
+    level = {value: at for at, value in enumerate(sorted({0, *values}))}
+    return np.array([level[value] for value in values], dtype=np.int32)
+
+
+def rank_values(table: Table, texts: Sequence[str], spots: Spots) -> tuple[Array, Array]:
+    """Each text's rank, and whether it gives one. "2nd choice" is 2."""
+    texts = [
+        str(place) if shape(text) == "place" and (place := place_of(text.strip())) else text
+        for text in texts
+    ]
+    numbers = table.numbers(texts, spots, UNACCEPTABLE, whole_rank)
+    ranks = np.array([int(number or 0) for number in numbers], dtype=np.int32)
+    return ranks, np.array([number is not None for number in numbers], dtype=bool)
+
+
+def with_zero_rank(
+    ranks: Array, given: Array, agents: Array, source: str, options: Options
+) -> Array:
+    """Settle what a rank of 0 means. `agents` has the chooser of each `given` rank."""
+    if options.zero_rank is None:
+        fix = f"give {flag('zero_rank', 'best|unacceptable')}"
+        check_counted_from_one(agents, ranks[given], source, fix)
+    if options.zero_rank != "best":
+        return ranks
+    return checked_ranks((ranks + given).ravel(), lambda _: source, least=0).reshape(ranks.shape)

@@ -1,0 +1,30 @@
+"""XML as a stream of events."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+
+
+def parse_xml(
+    source: bytes | str,
+    start: Callable[[str, dict[str, str]], object],
+    end: Callable[[str], object] | None = None,
+    text: Callable[[str], object] | None = None,
+) -> None:
+    """Names lose their prefixes. Entities are refused, since they can blow a small file up."""
+    from xml.parsers import expat
+
+    def refuse(*_: object) -> None:
+        raise expat.ExpatError("XML entities are not allowed")
+
+    local = cache(lambda name: name.rpartition(":")[2])
+    parser = expat.ParserCreate()
+    parser.buffer_text, parser.EntityDeclHandler, parser.CharacterDataHandler = True, refuse, text
+    parser.StartElementHandler = lambda tag, given: start(
+        local(tag), dict(zip(map(local, given), given.values()))
+    )
+    parser.EndElementHandler = end and (lambda tag: end(local(tag)))
+    for at in range(0, len(source), 2**20):
+        parser.Parse(source[at : at + 2**20])
+    parser.Parse(source[:0], True)

@@ -1,0 +1,75 @@
+"""Groups and minimums as attributes of nodes and arcs, where they survive any copy of the graph."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+from ..amounts import amounts
+from ..errors import InputError
+from ..market import Market
+from ..names import SIDES, Name
+from .assemble import Arcs, checked_ranks
+from .rules import Group, read_minimums, with_rules
+
+RULE_ATTRIBUTES = ("minimum", "group", "group_quota", "group_rank")
+
+
+def graph_rules(
+    market: Market,
+    nodes: Sequence[Sequence[Mapping[str, Any]]],
+    arcs: Arcs,
+    ranks: Sequence[object],
+) -> Market:
+    """A `group` counts only if one of its firms has a `group_quota`; otherwise it is the user's own."""
+    quotas: dict[Name, object] = {}
+    for firm, node in zip(market.firms, nodes[0]):
+        if (quota := node.get("group_quota")) is not None:
+            if node.get("group") is None or not isinstance(node["group"], Hashable):
+                raise InputError(
+                    f"node {firm!r} has a 'group_quota', so it needs the name of a 'group'"
+                )
+            if quotas.setdefault(node["group"], quota) != quota:
+                raise InputError(
+                    f"the firms of group {node['group']!r} differ on its 'group_quota'"
+                )
+    group_of = [
+        g if isinstance(g := node.get("group"), Hashable) and g in quotas else None
+        for node in nodes[0]
+    ]
+    groups = {name: Group([], quota, {}) for name, quota in quotas.items()}
+    for firm, name in enumerate(group_of):
+        if name is not None:
+            groups[name].firms.append(firm)
+    ranked = [at for at, rank in enumerate(ranks) if rank is not None]
+    ends = list(zip(arcs.firm[ranked].tolist(), arcs.worker[ranked].tolist()))
+
+    def place(at: int) -> str:
+        return f"group_rank of arc {(market.firms[ends[at][0]], market.workers[ends[at][1]])!r}"
+
+    for at, rank in enumerate(checked_ranks([ranks[at] for at in ranked], place).tolist()):
+        name = group_of[ends[at][0]]
+        if name is None or (ranking := groups[name].ranking) is None:
+            raise InputError(f"{place(at)}: its firm needs a 'group' with a 'group_quota'")
+        if ranking.setdefault(ends[at][1], rank) != rank:
+            raise InputError(
+                f"{place(at)}: another arc of the group gives this worker another rank"
+            )
+    minimum = {
+        f"{side}s": [node.get("minimum") or 0 for node in own] for side, own in zip(SIDES, nodes)
+    }
+    groups = {name: group._replace(ranking=group.ranking or None) for name, group in groups.items()}
+    return with_rules(market, groups, read_minimums(market, minimum))
+
+
+def rule_attributes(market: Market) -> Iterator[tuple[int, int, dict[str, object]]]:
+    """The side, the position and the attributes of each agent that a rule concerns."""
+    for side, least in enumerate(market.minimum or ()):
+        for agent, hours in enumerate(amounts(least, market.scale)):
+            if hours:
+                yield side, agent, {"minimum": hours}
+    if groups := market.groups:
+        quotas = amounts(groups.quota, market.scale)
+        for firm, group in enumerate(groups.of_firm.tolist()):
+            if group >= 0:
+                yield 0, firm, {"group": groups.names[group], "group_quota": quotas[group]}
