@@ -30,27 +30,35 @@ from ._files.plans import read_plan, write_plan
 from ._files.read import read
 from ._files.write import write
 from ._flows.stable_flow import blocking_walk, stable_flow
-from ._lattice.counting import count_stable_plans
+from ._lattice.counting import count_stable_plans, random_stable_plan
 from ._lattice.listing import hasse_diagram, stable_plans
 from ._lattice.optimal import (
     PriceOfStability,
     egalitarian_plan,
     min_cost_stable_plan,
+    min_regret_plan,
     price_of_stability,
 )
 from ._lattice.order import join, meet, stable_ranges
-from ._lattice.poset import rotation_poset
+from ._lattice.poset import apply_rotations, rotation_poset
 from ._model.building.limits import Violation
 from ._model.errors import FlowmatchError, InfeasibleError, InputError, LimitError, Notice
-from ._model.faces.builders import break_ties, from_preferences
-from ._model.faces.flow import flow_network
+from ._model.faces.builders import break_ties, from_graph, from_preferences
+from ._model.faces.flow import flow_network, residual_network
 from ._model.faces.packed import PackedNetwork
 from ._model.faces.plan import Plan, capacity_matrix, violations
 from ._model.names import Agent, SubAgent
+from ._roommates.solve import stable_roommates
+from ._search.improve import improve
+from ._search.least_blocked import least_blocked_plan
+from ._search.most import max_stable_plan
+from ._search.search import Search
+from ._search.stable_plan import stable_plan
+from ._solvers.plan_flows import Shortfall
 from ._stability.blocking import BlockingCycle, augment, blocking_cycles, is_stable
 from ._stability.explain import Explanation, Reason, explain
-from ._stability.solve import stable_plan
-from ._transport.feasibility import Feasibility, Shortfall, feasibility
+from ._stability.proposals import Proposal, proposals
+from ._transport.feasibility import Feasibility, feasibility
 from ._transport.polytope import Polytope, stable_polytope
 from ._transport.transport import assignment_plan, assignment_problem, transportation_plan
 
@@ -69,13 +77,16 @@ __all__ = [
     "Plan",
     "Polytope",
     "PriceOfStability",
+    "Proposal",
     "Reason",
     "Round",
+    "Search",
     "Shortfall",
     "Step",
     "SubAgent",
     "Violation",
     "animate_rounds",
+    "apply_rotations",
     "assignment_plan",
     "assignment_problem",
     "augment",
@@ -107,22 +118,30 @@ __all__ = [
     "feasibility",
     "fed_cycle",
     "flow_network",
+    "from_graph",
     "from_preferences",
     "hasse_diagram",
+    "improve",
     "irving_leather",
     "is_stable",
     "join",
+    "least_blocked_plan",
     "lift",
     "lift_rounds",
+    "max_stable_plan",
     "meet",
     "min_cost_stable_plan",
+    "min_regret_plan",
     "network_layout",
     "paper_example",
     "ping_pong",
     "price_of_stability",
+    "proposals",
     "random_market",
+    "random_stable_plan",
     "read",
     "read_plan",
+    "residual_network",
     "rotation_poset",
     "save_figure",
     "stable_flow",
@@ -130,6 +149,7 @@ __all__ = [
     "stable_plans",
     "stable_polytope",
     "stable_ranges",
+    "stable_roommates",
     "sweep",
     "to_tikz",
     "transportation_plan",

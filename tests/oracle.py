@@ -102,3 +102,59 @@ def contents(G):
     """Everything that a network is, with the order of each side."""
     nodes = [[(v, type(v), G.nodes[v]) for v in side(G, which)] for which in (0, 1)]
     return nodes, {(f, w): d for f, w, d in G.edges(data=True)}, G.graph
+
+
+def attitude(G, plan, agent, arc):
+    """1 if the agent gains by more hours on the arc, 0 if it is indifferent, and -1 if it loses."""
+    ranks = dict(arcs_at(G, agent))
+    held = [rank for other, rank in ranks.items() if plan.get(other) and other != arc]
+    if total(G, plan, agent) < G.nodes[agent]["quota"] or any(rank > ranks[arc] for rank in held):
+        return 1
+    return 0 if ranks[arc] in held else -1
+
+
+def blocking_under(G, plan, notion):
+    found = set()
+    for f, w, capacity in G.edges(data="capacity", default=inf):
+        low, high = sorted(attitude(G, plan, agent, (f, w)) for agent in (f, w))
+        blocks = {"weak": low == 1, "strong": high == 1 and low >= 0, "super": low >= 0}[notion]
+        if blocks and plan.get((f, w), 0) < capacity and not _group_refuses(G, plan, f, w):
+            found.add((f, w))
+    return found
+
+
+def group_arcs(G, firm):
+    """The arcs of the firm's group, each with the group's order of it."""
+    group = G.nodes[firm].get("group")
+    arcs = G.edges(data=True) if group is not None else ()
+    return {
+        (f, w): (d["group_rank"], d["worker_rank"])
+        for f, w, d in arcs
+        if G.nodes[f].get("group") == group
+    }
+
+
+def _group_refuses(G, plan, f, w):
+    keys = group_arcs(G, f)
+    return (
+        bool(keys)
+        and sum(plan.get(arc, 0) for arc in keys if keys[arc] <= keys[f, w])
+        >= G.nodes[f]["group_quota"]
+    )
+
+
+def plans_within_rules(G, minimums=True):
+    groups = [
+        (group_arcs(G, f), quota) for f, quota in G.nodes(data="group_quota") if quota is not None
+    ]
+    least = [(v, hours) for v, hours in G.nodes(data="minimum") if hours and minimums]
+    return [
+        plan
+        for plan in feasible_plans(G)
+        if all(sum(plan.get(arc, 0) for arc in arcs) <= quota for arcs, quota in groups)
+        and all(total(G, plan, v) >= hours for v, hours in least)
+    ]
+
+
+def stable_under(G, notion="weak"):
+    return [plan for plan in plans_within_rules(G, False) if not blocking_under(G, plan, notion)]

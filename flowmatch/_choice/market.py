@@ -12,7 +12,7 @@ from .._model.building.ties import require_strict
 from .._model.errors import InfeasibleError, InputError, LimitError, require_count, require_option
 from .._model.faces.packed import Network, as_market
 from .._model.names import SIDES, Name, Pair, unknown
-from .rules import Choose, Offer, chosen, ranked
+from .rules import Choose, Offer, check_partners, chosen, ranked
 
 Offers = dict[Name, Offer]
 
@@ -33,10 +33,18 @@ class Market:
         self, firms: Mapping[Name, Choose], workers: Mapping[Name, Choose], capacity: Any
     ) -> None:
         self._rules = dict(firms), dict(workers)
-        for side, rules in zip(SIDES, self._rules):
+        for side, rules in enumerate(self._rules):
             for name in (name for name, rule in rules.items() if not callable(rule)):
                 raise InputError(
-                    f"{side} {name!r} needs a choice function, such as ranked(order, quota)"
+                    f"{SIDES[side]} {name!r} needs a choice function, such as ranked(order, quota)"
+                )
+            for name, rule in rules.items():
+                check_partners(
+                    rule,
+                    f"the choice of {SIDES[side]} {name!r}",
+                    SIDES[1 - side],
+                    self._rules[1 - side],
+                    rules,
                 )
         if not isinstance(capacity, Mapping):
             capacity = {(firm, worker): capacity for firm in firms for worker in workers}
@@ -77,10 +85,16 @@ class Market:
         return chosen(self._rules[side][agent], offered, f"{SIDES[side]} {agent!r}")
 
 
+def _of(market: Market | Network) -> Market:
+    return market if isinstance(market, Market) else Market.from_network(market)
+
+
 def stable_plan(
-    market: Market, optimal: str = "firms", *, limit: int | None = 1_000_000
+    market: Market | Network, optimal: str = "firms", *, limit: int | None = 1_000_000
 ) -> dict[Pair, int]:
     """Find the stable plan that one side likes best, as ``{(firm, worker): hours}``.
+
+    A network stands for `Market.from_network` of it.
 
     Bounds start at the capacities. The proposing side chooses within the bounds, the other side
     chooses from those offers, and a bound falls wherever less was kept. This repeats until nothing
@@ -97,7 +111,7 @@ def stable_plan(
     {('a', 'x'): 2, ('a', 'y'): 4}
     """
     require_option("optimal", optimal, ("firms", "workers"))
-    side = int(optimal == "workers")
+    market, side = _of(market), int(optimal == "workers")
     bounds, received = market._offers(side, market._capacity), market._offers(1 - side, {})
     refused = dict.fromkeys(bounds)
     for rounds in count():
@@ -120,7 +134,7 @@ def stable_plan(
     return {pair: hours for pair, hours in plan.items() if hours}
 
 
-def blocking_pairs(market: Market, plan: Mapping[Any, Any]) -> list[Pair]:
+def blocking_pairs(market: Market | Network, plan: Mapping[Any, Any]) -> list[Pair]:
     """List the pairs below capacity in which each, offered one more hour together, would keep it.
 
     Raises
@@ -128,6 +142,7 @@ def blocking_pairs(market: Market, plan: Mapping[Any, Any]) -> list[Pair]:
     InfeasibleError
         If the plan breaks a capacity, or gives an agent hours that it would not keep.
     """
+    market = _of(market)
     hours = market._read(plan, "the plan")
     for pair, value in hours.items():
         if value > (most := market._capacity.get(pair, 0)):
@@ -148,6 +163,6 @@ def blocking_pairs(market: Market, plan: Mapping[Any, Any]) -> list[Pair]:
     return [(f, w) for f, w in open_pairs if wants_more(0, f, w) and wants_more(1, w, f)]
 
 
-def is_stable(market: Market, plan: Mapping[Any, Any]) -> bool:
+def is_stable(market: Market | Network, plan: Mapping[Any, Any]) -> bool:
     """Tell whether a plan has no `blocking_pairs`. The errors are the same."""
     return not blocking_pairs(market, plan)

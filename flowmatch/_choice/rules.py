@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import combinations, product
 from typing import Any, TypeAlias
 
-from .._model.errors import InputError, require_count, require_within
+from .._model.errors import InputError, notify, require_count, require_within
 from .._model.names import Name, index_of, unknown
 
 Offer: TypeAlias = dict[Name, int]
@@ -146,3 +146,14 @@ def counterexample(
                     axiom, *(dict(zip(bounds, v)) for v in (larger, kept, smaller, now))
                 )
     return None
+
+
+def check_partners(
+    rule: Choose, place: str, side: str, known: Collection[Name], own: Collection[Name]
+) -> None:
+    """A name that is nobody's is a misspelling, unless the rule has everybody's too."""
+    order = rule.order if isinstance(rule, _Ranked | _Even) else ()
+    for stray in (name for name in order if name not in known):
+        if left_out := [name for name in known if name not in order]:
+            raise unknown(place, stray, side, left_out, own)
+        notify(f"{place} has {stray!r}, who is no {side} here")

@@ -23,6 +23,7 @@ from .generate import generate
 from .inspect import inspect, template
 from .lattice import lattice
 from .solve import solve
+from .text import harmless
 
 
 @click.group(
@@ -133,12 +134,12 @@ def _show_notices() -> None:
     def show(message: Any, *_: Any) -> None:
         if str(message) not in said:
             said.add(str(message))
-            print(f"flowmatch: note: {message}", file=sys.stderr)
+            print(harmless(f"flowmatch: note: {message}"), file=sys.stderr)
 
     warnings.simplefilter("always", Notice)
     warnings.showwarning = show  # type: ignore[assignment]
 
 
 def _fail(error: object, status: int) -> int:
-    print(f"flowmatch: error: {error}", file=sys.stderr)
+    print(harmless(f"flowmatch: error: {error}"), file=sys.stderr)
     return status

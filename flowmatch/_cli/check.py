@@ -2,45 +2,34 @@
 
 from __future__ import annotations
 
-from itertools import islice
-
 import click
 
-from .._model.amounts import show
 from .._model.errors import counted
 from .._model.faces.plan import read_plan_argument
 from .._stability import explain as why
-from .._stability.blocking import BlockingCycle, blocking_arcs, blocking_cycles
-from .inputs import Command, Inputs, takes_problem
-from .text import emit, hours_left, verdict
-
-_SHOWN = 50
+from .._stability.blocking import blocking_arcs, blocking_cycles
+from .inputs import Command, Inputs, notion_option, takes_problem
+from .text import SHOWN, describe_cycle, emit, hours_left, listed, verdict
 
 
 @click.command(cls=Command)
 @click.option(
-    "--all", "every", is_flag=True, help=f"List every fault, and not just the first {_SHOWN}."
+    "--all", "every", is_flag=True, help=f"List every fault, and not just the first {SHOWN}."
 )
+@notion_option
 @takes_problem("PLAN")
-def check(inputs: Inputs, every: bool) -> int:
+def check(inputs: Inputs, every: bool, notion: str) -> int:
     """Test a plan, and list its broken limits or its blocking pairs."""
     plan, broken = read_plan_argument(inputs.network, inputs.hours())
     if broken:
         count, faults = len(broken), map(str, broken)
         emit([f"The plan breaks {counted(count, 'limit')}."])
     else:
-        count = len(blocking_arcs(plan))
-        faults = map(_describe, blocking_cycles(inputs.network, plan))
-        emit([*hours_left(plan), *verdict(plan)])
-    emit(f"  {fault}" for fault in islice(faults, None if every else _SHOWN))
-    if count > _SHOWN and not every:
-        emit([f"  and {count - _SHOWN} more; --all lists them"])
+        count = len(blocking_arcs(plan, notion))
+        faults = map(describe_cycle, blocking_cycles(inputs.network, plan, notion=notion))
+        emit([*hours_left(plan), *verdict(plan, notion)])
+    emit(listed(faults, count, every))
     return int(count > 0)
-
-
-def _describe(cycle: BlockingCycle) -> str:
-    (firm, worker), route = cycle.pair, " -> ".join(map(str, cycle.nodes + cycle.nodes[:1]))
-    return f"{firm} and {worker} block: push {counted(show(cycle.delta), 'hour')} round {route}"
 
 
 @click.command(cls=Command)

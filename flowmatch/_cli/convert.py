@@ -19,7 +19,7 @@ def save_problem(network: Market, output: str | None, layout: str | None) -> Non
     if output is not None:
         write(network, output, layout)
     elif layout in (None, "json"):
-        emit([write_json(network).removesuffix("\n")])
+        emit([write_json(network).removesuffix("\n")], exact=True)
     else:
         raise click.UsageError(f"--to {layout} needs a file to write")
 

@@ -10,6 +10,8 @@ import click
 
 from .._experiments import families
 from .._experiments.random_markets import PREFERENCES, random_market
+from .._files.text.numerals import parse
+from .._model.amounts import Amount, exact
 from .._model.faces.packed import PackedNetwork, as_market
 from .convert import save_problem, to_option
 from .inputs import given, limit_option
@@ -24,19 +26,27 @@ _FAMILIES: dict[str, Callable[..., Any]] = {
 }
 
 
-def _hours(text: str) -> int | tuple[int, ...]:
-    return tuple(map(int, text.split(":"))) if ":" in text else int(text)
+def _number(text: str) -> Amount:
+    return exact(parse(text))
+
+
+def _hours(text: str) -> Amount | tuple[Amount, ...]:
+    return tuple(map(_number, text.split(":"))) if ":" in text else _number(text)
 
 
 _PARAMETERS: dict[str, tuple[Callable[[str], Any], str, str]] = {
     "firms": (int, "N", "The number of firms."),
     "workers": (int, "N", "The number of workers."),
     "hours": (_hours, "N|LEAST:MOST", "Every quota, or the range that quotas are drawn from."),
+    "demand": (_hours, "N|LEAST:MOST", "The same for the firms alone."),
+    "supply": (_hours, "N|LEAST:MOST", "The same for the workers alone."),
+    "step": (_number, "N", "Every amount is a multiple of this, such as 0.5."),
     "noise": (float, "0..1", "The share of each score that is the agent's own noise."),
     "density": (float, "0..1", "The chance that a pair is acceptable."),
     "list-length": (int, "N", "Instead of density: the firms on each worker's list."),
     "balance": (float, "X", "Supply as a multiple of demand."),
     "tightness": (float, "0..1", "How far capacities fall short of the quotas."),
+    "ties": (float, "0..1", "The chance that an entry of a list is tied with the one before."),
     "costs": (int, "MOST", "Give each pair a cost from 1 to this."),
 }
 

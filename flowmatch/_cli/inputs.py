@@ -20,9 +20,10 @@ from .._model.amounts import Amount
 from .._model.arrays import collector_paused
 from .._model.building.ties import untied
 from .._model.faces.plan import as_allocation
-from .._model.market import Market
+from .._model.market import RULES, Market
 from .._model.names import Name, Pair, unknown
-from .._stability.solve import stable_plan
+from .._search.stable_plan import stable_plan
+from .._stability.blocking import ADVERBS
 
 _HELP = {
     "firm_scores": "Matrix of the firms' scores; higher is better, 0 is unacceptable.",
@@ -84,16 +85,15 @@ class Inputs:
     def plan(self) -> Allocation:
         """The plan named, or else the firm-optimal one."""
         return as_allocation(
-            self.network, self.hours() if self.files else stable_plan(self.network)
+            self.network, self.hours() if self.files else stable_plan(self.network), RULES
         )
 
-    def agent(self, side: str, text: str | None) -> Name:
+    def agent(self, side: str, text: str | None, option: str = "") -> Name:
         if text is None:
             return None
-        names = self.network.firms if side == "firm" else self.network.workers
-        known = names_by_label(names)
+        known, others = map(names_by_label, self.network.names[:: 1 if side == "firm" else -1])
         if clean(text) not in known:
-            raise unknown(f"--{side}", text, side, known)
+            raise unknown(option or f"--{side}", text, side, known, others)
         return known[clean(text)]
 
 
@@ -198,3 +198,11 @@ def limit_option(what: str) -> Callable[[Callable[..., Any]], Callable[..., Any]
 def given(**options: Any) -> dict[str, Any]:
     """The options that were set, so that the library's defaults stand for the rest."""
     return {name: value for name, value in options.items() if value is not None}
+
+
+notion_option = click.option(
+    "--notion",
+    type=click.Choice(list(ADVERBS)),
+    default="weak",
+    help="Which pairs block, where there are ties.",
+)

@@ -48,7 +48,7 @@ _SHOWN = 50
     metavar="FILE",
     help="Save the plans (.csv, .tsv, .xlsx), or them and the rotations (.json).",
 )
-@limit_option("steps of counting, and on plans saved")
+@limit_option(f"steps of counting, and on plans listed or saved ({_SAVED:,})")
 @takes_problem()
 def lattice(
     inputs: Inputs,
@@ -71,9 +71,22 @@ def lattice(
             _first_plans(found, first, _SAVED if limit is None else limit),
         )
     if listing or (first is not None and not output):
-        for number, plan in enumerate(islice(plans_of(found), first), 1):
+        most = first if first is not None else _SAVED if limit is None else limit
+        plans = plans_of(found)
+        for number, plan in enumerate(islice(plans, most), 1):
             pairs = ", ".join(f"{f}-{w} {show(x)}" for f, w, x in plan_rows(plan, texts))
             emit([f"Plan {number}: {pairs}"])
+        if first is None and next(plans, None) is not None:
+            try:
+                count = f"{count_of(found, LIMIT):,}"
+            except LimitError:
+                count = "too many to count"
+            emit(
+                [
+                    f"Stopped at the limit of {most:,} stable plans, of {count}; "
+                    "--first N or --limit N lists more."
+                ]
+            )
     else:
         emit(_summary(found, LIMIT if limit is None else limit))
     if price:
@@ -110,7 +123,7 @@ def _summary(found: Rotations, limit: int) -> Iterator[str]:
     ]
     if varying:
         yield f"\nThe hours of {counted(len(varying), 'pair')} vary among the stable plans:"
-        yield from table(("firm", "worker", "least", "most"), varying[:_SHOWN])
+        yield from table((*found.top.market.sides, "least", "most"), varying[:_SHOWN])
         if len(varying) > _SHOWN:
             yield f"and {len(varying) - _SHOWN} more"
 

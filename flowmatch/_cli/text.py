@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +16,21 @@ from .._files.text.labels import labels
 from .._model.allocation import Allocation
 from .._model.amounts import amounts, show
 from .._model.errors import counted
-from .._model.names import SIDES
-from .._stability.blocking import blocking_arcs
+from .._stability.blocking import ADVERBS, BlockingCycle, blocking_arcs
 from .._transport.feasibility import why_not_saturating
 
+SHOWN = 50
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
-def emit(lines: Iterable[str], output: str | None = None) -> None:
+
+def harmless(text: str) -> str:
+    """Text with no character that would steer a terminal. Those show as escapes."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def emit(lines: Iterable[str], output: str | None = None, exact: bool = False) -> None:
+    """Data that is `exact` has its own escapes, and is written as it is."""
+    lines = lines if exact else map(harmless, lines)
     if output is None:
         sys.stdout.writelines(f"{line}\n" for line in lines)
     else:
@@ -51,11 +62,11 @@ def plan_table(plan: Allocation) -> Iterator[str]:
     network, arcs = plan.market, sorted(plan.arcs.tolist())
     ranks = zip(network.firm_rank[arcs].tolist(), network.worker_rank[arcs].tolist())
     rows = [(*row, *both) for row, both in zip(plan_rows(plan), ranks)]
-    return table(("firm", "worker", "hours", "firm's rank", "worker's rank"), rows)
+    return table((*network.sides, "hours", *(f"{word}'s rank" for word in network.sides)), rows)
 
 
 def hours_left(plan: Allocation) -> Iterator[str]:
-    for side, names, spare in zip(SIDES, (plan.market.firms, plan.market.workers), plan.spare):
+    for side, names, spare in zip(plan.market.sides, plan.market.names, plan.spare):
         left = zip(labels(names), amounts(spare, plan.scale)) if spare.any() else ()
         if entries := [f"{label} ({show(hours)})" for label, hours in left if hours]:
             line = f"{counted(len(entries), side)} with hours left: {entries[0]}"
@@ -68,15 +79,28 @@ def hours_left(plan: Allocation) -> Iterator[str]:
             yield line
 
 
-def verdict(plan: Allocation) -> Iterator[str]:
-    blocked = len(blocking_arcs(plan))
+def verdict(plan: Allocation, notion: str = "weak") -> Iterator[str]:
+    blocked = len(blocking_arcs(plan, notion))
     size = f"{counted(show(plan.total_hours), 'hour')} in {counted(len(plan.arcs), 'pair')}"
     if plan.market.has_cost.any():
         size += f", at a cost of {show(plan.cost)}"
     if blocked:
-        state = f"not stable: it has {counted(blocked, 'blocking pair')}"
+        state = f"not {ADVERBS[notion]}stable: it has {counted(blocked, 'blocking pair')}"
     else:
-        state = "stable and saturating" if plan.is_saturating else "stable but not saturating"
+        state = f"{ADVERBS[notion]}stable" + (
+            ", and every quota is filled" if plan.is_saturating else ", with hours left over"
+        )
     yield f"{size}. The plan is {state}."
     if not blocked and not plan.is_saturating:
         yield why_not_saturating(plan)
+
+
+def describe_cycle(cycle: BlockingCycle) -> str:
+    (firm, worker), route = cycle.pair, " -> ".join(map(str, cycle.nodes + cycle.nodes[:1]))
+    return f"{firm} and {worker} block: push {counted(show(cycle.delta), 'hour')} round {route}"
+
+
+def listed(faults: Iterable[str], count: int, every: bool = False) -> Iterator[str]:
+    yield from (f"  {fault}" for fault in islice(faults, None if every else SHOWN))
+    if count > SHOWN and not every:
+        yield f"  and {count - SHOWN} more; check --all lists them"

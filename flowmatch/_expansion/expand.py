@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import overload
+from typing import Any, overload
 
+import networkx as nx
 import numpy as np
 
 from .._model.allocation import Allocation
@@ -26,7 +27,9 @@ def expand(
     G: PackedNetwork, plan: PlanLike | None = None, *, limit: int | None = LIMIT
 ) -> PackedNetwork: ...
 @overload
-def expand(G: Graph, plan: PlanLike | None = None, *, limit: int | None = LIMIT) -> Graph: ...
+def expand(
+    G: nx.Graph[Any], plan: PlanLike | None = None, *, limit: int | None = LIMIT
+) -> Graph: ...
 def expand(
     G: Network, plan: PlanLike | None = None, *, limit: int | None = LIMIT
 ) -> Graph | PackedNetwork:

@@ -13,6 +13,7 @@ from .._model.building.ties import Seed, generator
 from .._model.errors import require_count, require_option
 from .._model.faces.packed import Network
 from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan
+from .._model.market import GROUPS
 from .._stability.blocking import BlockingCycle, Residual, blocking_arcs, pushed
 
 
@@ -63,7 +64,7 @@ def dynamics(
     if limit is not None:
         require_count("limit", limit)
     rng = generator(seed) if rule == "random" or seed is not None else None
-    return _steps(as_allocation(G, {} if plan is None else plan), rule, rng, limit)
+    return _steps(as_allocation(G, {} if plan is None else plan, [GROUPS]), rule, rng, limit)
 
 
 def _steps(

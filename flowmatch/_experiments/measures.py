@@ -15,8 +15,7 @@ from .._model.amounts import Amount
 from .._model.arrays import Array
 from .._model.building.graph import unpack
 from .._model.faces.packed import Network, as_market
-from .._model.market import Market
-from .._model.names import Graph
+from .._model.market import GROUPS, Market
 from .._stability.solve import firm_optimal
 from .._transport.feasibility import feasibility
 
@@ -29,10 +28,10 @@ class Trial:
 
     @cached_property
     def network(self) -> Market:
-        return as_market(self.market)
+        return as_market(self.market, [GROUPS])
 
     @cached_property
-    def graph(self) -> Graph:
+    def graph(self) -> nx.Graph[Any]:
         return self.market if isinstance(self.market, nx.Graph) else unpack(self.network)
 
     @cached_property

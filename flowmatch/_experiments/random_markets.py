@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import numbers
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, TypedDict, Unpack, overload
+from typing import Any, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 
-from .._model.amounts import Scaled, exact, integers, times
-from .._model.arrays import Array, spread
+from .._model.amounts import Amount, Scaled, exact, integers, show, single, times
+from .._model.arrays import Array, order_by, spread, sums_before
 from .._model.building.assemble import ABSENT, Arcs, Hours, assemble
 from .._model.building.ties import Seed, generator
 from .._model.errors import InputError, require_count, require_option, require_within
@@ -22,16 +24,23 @@ PREFERENCES = {"uniform": 1.0, "correlated": 0.5, "master": 0.0, "opposed": 0.0}
 MAX_SIZE = 50_000_000
 
 
+Quota: TypeAlias = "float | Fraction | tuple[float | Fraction, float | Fraction]"
+
+
 class _Shape(TypedDict, total=False):
     """The keywords of `random_market`, for its overloads."""
 
     noise: float | None
     density: float
     list_length: int | None
-    hours: int | tuple[int, int]
+    hours: Quota
+    demand: Quota | None
+    supply: Quota | None
+    step: float | Fraction | None
     balance: float | None
     tightness: float
     costs: int | None
+    ties: float | tuple[float, float]
     seed: Seed
     limit: int | None
 
@@ -66,15 +75,19 @@ def random_market(
     noise: float | None = None,
     density: float = 1,
     list_length: int | None = None,
-    hours: int | tuple[int, int] = 1,
+    hours: Quota = 1,
+    demand: Quota | None = None,
+    supply: Quota | None = None,
+    step: float | Fraction | None = None,
     balance: float | None = None,
     tightness: float = 0,
     costs: int | None = None,
+    ties: float | tuple[float, float] = 0,
     seed: Seed = None,
     limit: int | None = MAX_SIZE,
     create_using: Form = None,
 ) -> Graph | PackedNetwork:
-    """Draw a market with strict preferences, of firms f1, f2, ... and workers w1, w2, ...
+    """Draw a market of firms f1, f2, ... and workers w1, w2, ...
 
     Parameters
     ----------
@@ -89,15 +102,21 @@ def random_market(
         The chance that a pair is acceptable.
     list_length : int, optional
         In place of `density`: every worker is paired with exactly this many firms.
-    hours : int or (int, int)
+    hours : number or (number, number)
         Every agent's quota, or the least and the most of uniformly drawn quotas.
+    demand, supply : optional
+        In place of `hours`, for the firms or for the workers.
+    step : number, optional
+        Every amount is a multiple of this. By default it is 1, or the least fraction that the hours need.
     balance : float, optional
-        Rescale the workers' quotas so that supply is this multiple of demand, to the nearest hour.
+        Rescale the workers' quotas so that supply is this multiple of demand, to the nearest step.
     tightness : float
-        A pair's capacity is ``1 - tightness`` of its smaller quota, rounded up and at least 1.
+        A pair's capacity is ``1 - tightness`` of its smaller quota, rounded up to a step or more.
         0 sets no capacities.
     costs : int, optional
         Give each pair a weight from 1 to this.
+    ties : float or (float, float)
+        The chance that an entry of a list is tied with the one before it; or that for firms and workers.
     seed : int or numpy.random.Generator, optional
     limit : int or None
         The most agents plus expected pairs.
@@ -137,19 +156,44 @@ def random_market(
         for agent, signal in ((firm, for_firm), (worker, for_worker))
     )
     arcs = Arcs(firm, worker, *ranks)
-    demand, supply = _quotas(hours, firms, rng), _quotas(hours, workers, rng)
+    unit, ranges = _in_steps([hours if own is None else own for own in (demand, supply)], step)
+    wanted, offered = _quotas(ranges[0], firms, rng), _quotas(ranges[1], workers, rng)
     if balance is not None:
-        supply = _rebalanced(supply, balance, sum(demand.tolist()))
+        offered = _rebalanced(offered, balance, sum(wanted.tolist()))
     capacity = cost = ABSENT
     if _share("tightness", tightness):
         loose = 1 - exact(tightness)
-        most = times(np.minimum(demand[firm], supply[worker]), loose.numerator)
-        capacity = Scaled(np.maximum(-(-most // loose.denominator), 1))
+        most = times(np.minimum(wanted[firm], offered[worker]), loose.numerator)
+        capacity = _hours(np.maximum(-(-most // loose.denominator), 1), unit)
     if costs is not None:
         cost = Scaled(_quotas((1, require_count("costs", costs, 1)), len(firm), rng))
-    amounts = Hours(Scaled(demand), Scaled(supply), capacity, cost)
-    network = assemble(numbered("f", firms), numbered("w", workers), arcs, amounts, strict=True)
+    chances = [_share("ties", chance) for chance in _for_each_side(ties, "ties")]
+    if any(chances):
+        arcs = Arcs(
+            firm,
+            worker,
+            *(_tied(end, rank, p, rng) for end, rank, p in zip(arcs[:2], arcs[2:], chances)),
+        )
+    amounts = Hours(_hours(wanted, unit), _hours(offered, unit), capacity, cost)
+    network = assemble(
+        numbered("f", firms), numbered("w", workers), arcs, amounts, strict=not any(chances)
+    )
     return created(network, create_using)
+
+
+def _for_each_side(value: Any, name: str) -> Sequence[Any]:
+    if not isinstance(value, tuple | list):
+        return value, value
+    if len(value) != 2:
+        raise InputError(f"{name} must be one value, or one for the firms and one for the workers")
+    return value
+
+
+def _tied(agent: Array, rank: Array, chance: float, rng: np.random.Generator) -> Array:
+    order, tied = order_by(agent, rank), np.empty_like(rank)
+    steps = (rng.random(len(rank)) >= chance) | (rank[order] == 1)
+    tied[order] = sums_before(agent[order], steps) + steps
+    return tied
 
 
 def _share(name: str, value: Any) -> float:
@@ -179,6 +223,33 @@ def _ranks(agent: Array, score: Array) -> Array:
     ranks = np.empty(len(agent), dtype=np.int32)
     ranks[np.lexsort((-score, agent))] = spread(np.bincount(agent))[1] + 1
     return ranks
+
+
+def _in_steps(quotas: Sequence[Any], step: object) -> tuple[Amount, list[Any]]:
+    """The step, and each side's quota, or its least and most, as a number of steps."""
+    ends = [
+        [
+            end if type(end) is int else single(end, "hours").amount
+            for end in (q if isinstance(q, tuple | list) else [q])
+        ]
+        for q in quotas
+    ]
+    finest = math.lcm(*(end.denominator for own in ends for end in own))
+    if step is None and finest == 1:
+        return 1, [
+            tuple(own) if isinstance(q, tuple | list) else own[0] for q, own in zip(quotas, ends)
+        ]
+    unit = Fraction(1, finest) if step is None else single(step, "step").amount
+    if not unit or any(end % unit for own in ends for end in own):
+        raise InputError(f"the hours must be whole multiples of the step, {show(unit)}")
+    counts = [[end // unit for end in own] for own in ends]
+    return unit, [
+        tuple(own) if isinstance(q, tuple | list) else own[0] for q, own in zip(quotas, counts)
+    ]
+
+
+def _hours(steps: Array, unit: Amount) -> Scaled:
+    return Scaled(steps) if unit == 1 else Scaled(times(steps, unit.numerator), unit.denominator)
 
 
 def _quotas(hours: Any, count: int, rng: np.random.Generator) -> Array:

@@ -53,10 +53,18 @@ class RankedDigraph:
                 column(key, ~self.is_terminal[ends]), lambda at: f"{key} of arc {self.arcs[at]!r}"
             )
 
+        for arc, attributes in zip(self.arcs, data):
+            if "capacity" not in attributes and any(
+                str(key)[:3].lower() == "cap" for key in attributes
+            ):
+                raise missing_attribute(f"arc {arc!r}", "capacity", attributes, _ATTRIBUTES)
+        given = [attributes.get("capacity") for attributes in data]
         self.capacity = scaled(
-            column("capacity", [True] * len(data)), lambda at: f"capacity of arc {self.arcs[at]!r}"
+            given, lambda at: f"capacity of arc {self.arcs[at]!r}", optional=True
         )
-        self.limits = amounts(self.capacity.units, self.capacity.scale)
+        self.limits: list[Amount | None] = list(
+            map(dict(self.capacity.entries()).get, range(len(data)))
+        )
         self.tail_rank, self.head_rank = (
             ranks("tail_rank", self.tail),
             ranks("head_rank", self.head),
@@ -72,11 +80,17 @@ class RankedDigraph:
         return flow
 
     def read_flow(self, flow: Any) -> list[Amount]:
-        """Each arc's amount in a flow dict, which must be feasible. An absent arc has none."""
+        """Each arc's amount in a flow dict or in ``{arc: amount}``, which must be feasible.
+
+        An absent arc has none.
+        """
         if not isinstance(flow, Mapping):
             raise InputError(f"a flow is a NetworkX flow dict, not {type(flow).__name__}")
         position, given = {arc: at for at, arc in enumerate(self.arcs)}, [0] * len(self.arcs)
-        entries: list[tuple[Arc, Any]] = [((), flow)]
+        entries: list[tuple[Arc, Any]] = [
+            (key if isinstance(key, tuple) and not isinstance(value, Mapping) else (key,), value)
+            for key, value in flow.items()
+        ]
         for arc, value in entries:
             if isinstance(value, Mapping):
                 entries += [((*arc, key), inner) for key, inner in value.items()]
@@ -91,7 +105,7 @@ class RankedDigraph:
         for arc, tail, head, value, limit in zip(
             self.arcs, self.tail, self.head, values, self.limits
         ):
-            if value > limit:
+            if limit is not None and value > limit:
                 raise InfeasibleError(
                     f"arc {arc!r} carries {show(value)}, over its capacity of {show(limit)}"
                 )

@@ -11,27 +11,38 @@ import numpy as np
 from .._model.amounts import Scaled, amounts
 from .._model.arrays import Array, order_by, totals
 from .._model.building.assemble import Arcs, Hours, assemble
+from .._model.errors import InfeasibleError, require_option, some
 from .._model.names import Graph
-from .._stability.solve import firm_optimal
+from .._stability.solve import firm_optimal, worker_optimal
 from .digraph import Arc, RankedDigraph
 
 
-def stable_flow(D: Graph, terminals: Iterable[Hashable] | None = None) -> dict[Any, Any]:
+def stable_flow(
+    D: Graph, terminals: Iterable[Hashable] | None = None, optimal: str = "firms"
+) -> dict[Any, Any]:
     """Find a flow that no walk blocks, on a digraph whose vertices rank their arcs.
 
     Parameters
     ----------
     D : networkx.DiGraph or networkx.MultiDiGraph
-        Every arc has a `capacity`. It has a `tail_rank`, its tail's rank of it among outgoing arcs,
+        An arc with no `capacity` has no limit. Each has a `tail_rank`, its tail's rank of it among
+        outgoing arcs,
         and a `head_rank`, its head's among incoming arcs, except at an end that is a terminal. 1 is
         best, and ties are allowed. Cycles and loops are allowed.
     terminals : collection of nodes, optional
         Where flow need not be conserved. By default, the nodes with ``terminal=True``.
+    optimal : {"firms", "workers"}
+        The end of the lattice of stable flows: the best for vertices as senders, or as receivers.
 
     Returns
     -------
     dict
         A NetworkX flow dict, ``flow[tail][head]`` (or ``flow[tail][head][key]``), in exact numbers.
+
+    Raises
+    ------
+    InfeasibleError
+        If flow would grow without end, on arcs with no capacity.
 
     Notes
     -----
@@ -49,8 +60,12 @@ def stable_flow(D: Graph, terminals: Iterable[Hashable] | None = None) -> dict[A
     >>> fm.stable_flow(D, terminals=["farm", "town", "city"])["mill"]
     {'town': 2, 'city': 3}
     """
+    require_option("optimal", optimal, ("firms", "workers"))
     graph = RankedDigraph(D, terminals)
     count, capacity = len(graph.nodes), graph.capacity.units.astype(object)
+    # Only a cycle, or a path between terminals, with no capacity at all can carry as much as this.
+    free = np.array([limit is None for limit in graph.limits], dtype=bool)
+    capacity[free] = capacity.sum() + 1
     leaving, entering = totals(graph.tail, capacity, count), totals(graph.head, capacity, count)
     # Nothing can use more than the capacities, so a terminal's quota never binds.
     quota = (
@@ -71,8 +86,11 @@ def stable_flow(D: Graph, terminals: Iterable[Hashable] | None = None) -> dict[A
     market = assemble(
         graph.nodes, graph.nodes, Arcs(*(a[order] for a in arcs)), hours, ordered=True
     )
-    units = firm_optimal(market).every_arc()[np.argsort(order)]
-    return graph.flow_dict(amounts(units[: len(capacity)], graph.capacity.scale))
+    plan = (firm_optimal if optimal == "firms" else worker_optimal)(market)
+    units = plan.every_arc()[np.argsort(order)][: len(capacity)]
+    if endless := [repr(graph.arcs[at]) for at in np.flatnonzero(free & (units == capacity))]:
+        raise InfeasibleError(f"flow would grow without end on {some(endless)}; give a capacity")
+    return graph.flow_dict(amounts(units, graph.capacity.scale))
 
 
 def _from_two(ranks: Array) -> Array:
@@ -87,7 +105,7 @@ def blocking_walk(
     A blocking walk has only unsaturated arcs, and no terminal inside. It starts at a terminal, or at
     a vertex that prefers its first arc to an outgoing arc in use. It ends at a terminal, or at a
     vertex that prefers its last arc to an incoming arc in use. The time is linear. `D` and
-    `terminals` are as in `stable_flow`.
+    `terminals` are as in `stable_flow`. `flow` is a flow dict, or ``{(tail, head): amount}``.
 
     Raises
     ------
@@ -114,7 +132,7 @@ def blocking_walk(
         is_wanted(graph.tail, graph.tail_rank),
         is_wanted(graph.head, graph.head_rank),
     )
-    unsaturated = [arc for arc, value in enumerate(values) if value < graph.limits[arc]]
+    unsaturated = [arc for arc, value in enumerate(values) if value != graph.limits[arc]]
     onward: dict[int, list[int]] = {}
     for arc in unsaturated:
         onward.setdefault(graph.tail[arc], []).append(arc)

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 import math
+import random
+from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import accumulate
 
 import networkx as nx
 
+from .._model.amounts import Amount
+from .._model.building.ties import Seed, generator
 from .._model.errors import LimitError
 from .._model.faces.packed import Network
+from .._model.faces.plan import Plan, as_plan
 from .listing import whole_steps
 from .rotations import Rotations, find_rotations
 
@@ -51,12 +57,36 @@ def count_stable_plans(G: Network, *, limit: int | None = LIMIT) -> int:
 def count_of(found: Rotations, limit: int | None) -> int:
     steps = whole_steps(found, "counting stable plans")
     counter = _Counter(limit)
-    return math.prod(counter.count(*group) for group in _unrelated_groups(found, steps))
+    return math.prod(counter.count(after, own) for _, after, own in _unrelated_groups(found, steps))
+
+
+def random_stable_plan(G: Network, seed: Seed = None, *, limit: int | None = LIMIT) -> Plan:
+    """Draw one of the whole-hour stable plans, each as likely as any other.
+
+    It counts them first, so `limit` and the errors are those of `count_stable_plans`.
+
+    Examples
+    --------
+    >>> G = fm.irving_leather(16)
+    >>> fm.is_stable(G, fm.random_stable_plan(G, seed=1))
+    True
+    """
+    found, counter = find_rotations(G), _Counter(limit)
+    rng = random.Random(int(generator(seed).integers(2**63)))  # NumPy's draws stop at 64 bits
+    moved: dict[int, Amount] = {}
+    for group, after, steps in _unrelated_groups(
+        found, whole_steps(found, "drawing a stable plan")
+    ):
+        counter.count(after, steps)
+        moved |= {
+            group[at]: hours * found.top.scale for at, hours in counter.sample(steps, rng).items()
+        }
+    return as_plan(found.applied(moved))
 
 
 def _unrelated_groups(
     found: Rotations, steps: list[int]
-) -> Iterator[tuple[list[list[int]], list[int]]]:
+) -> Iterator[tuple[list[int], list[list[int]], list[int]]]:
     """Renumber each connected group from 0, so that its bit sets are no longer than it is."""
     links = nx.from_dict_of_lists(
         {at: rotation.after for at, rotation in enumerate(found.rotations)}
@@ -64,6 +94,7 @@ def _unrelated_groups(
     for group in map(sorted, nx.connected_components(links)):
         local = {number: at for at, number in enumerate(group)}
         yield (
+            group,
             [[local[r] for r in found.rotations[n].after] for n in group],
             [steps[n] for n in group],
         )
@@ -83,6 +114,7 @@ class _Counter:
         self.limit, self.work = limit, 0
         self.earlier: list[int] = []
         self.later: list[int] = []
+        self.known: dict[int, int] = {}
 
     def _spend(self, looks: int, size: int) -> None:
         self.work += looks * (1 + size // 2048)  # long masks cost more
@@ -104,7 +136,7 @@ class _Counter:
             for other in after[number]:
                 self.later[other] |= self.later[number]
         whole = (1 << size) - 1
-        known: dict[int, int] = {}
+        known = self.known = {}
         waiting: dict[int, Terms] = {}
         stack = [whole]
         while stack:
@@ -122,13 +154,32 @@ class _Counter:
                 stack += [smaller for _, parts in waiting[part] for smaller in parts]
         return known[whole]
 
-    def _split(self, part: int, steps: list[int]) -> Terms:
+    def sample(self, steps: list[int], rng: random.Random) -> dict[int, int]:
+        """Each rotation's steps in a uniformly random plan of the group that was counted last."""
+        taken, parts = dict[int, int](), [(1 << len(steps)) - 1]
+        while parts:
+            pivot, terms = self._pivot(part := parts.pop()), self._split(part, steps)
+            weights = list(
+                accumulate(n * math.prod(map(self.known.__getitem__, rest)) for n, rest in terms)
+            )
+            way = bisect_right(weights, rng.randrange(weights[-1]))
+            if way:
+                taken |= {number: steps[number] for number in _members(part & self.earlier[pivot])}
+            if way == 2:
+                taken[pivot] = rng.randrange(1, steps[pivot])
+            parts += terms[way][1]
+        return taken
+
+    def _pivot(self, part: int) -> int:
         def settles(number: int) -> int:
             return (self.earlier[number] & part).bit_count() * (
                 self.later[number] & part
             ).bit_count()
 
-        pivot = max(_members(part), key=settles)
+        return max(_members(part), key=settles)
+
+    def _split(self, part: int, steps: list[int]) -> Terms:
+        pivot = self._pivot(part)
         unstarted, finished = part & ~self.later[pivot], part & ~self.earlier[pivot]
         ways = (1, unstarted), (1, finished), (steps[pivot] - 1, unstarted & finished)
         return [(count, self._parts(rest)) for count, rest in ways if count]

@@ -2,44 +2,136 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any, TypeAlias
 
+import networkx as nx
 import numpy as np
 
 from .._model.allocation import Allocation
-from .._model.amounts import Amount, integers, times
+from .._model.amounts import Amount, scaled, show, single, times
 from .._model.arrays import Array
-from .._model.errors import notify, require_option
-from .._model.faces.packed import Network, as_market
+from .._model.building.assemble import arcs_of
+from .._model.building.graph import sides_of, unpack
+from .._model.building.hours import pair_columns, pair_items, read_hours
+from .._model.errors import InfeasibleError, InputError, notify, require_option
+from .._model.faces.packed import Network
 from .._model.faces.plan import Plan, as_plan
 from .._model.market import Market
-from .._solvers.max_flow import max_flow
+from .._model.names import Pair
 from .._solvers.min_cost import cheapest
-from .poset import covers
-from .rotations import apply, find_rotations
+from .closure import Closure
+from .rotations import Rotations, find_rotations, lattice_market
+
+Cost: TypeAlias = "str | Mapping[Any, Any] | Array | Callable[[Any, Any], Any] | None"
+Bounds: TypeAlias = "Mapping[Pair, tuple[Any, Any]] | None"
 
 
-def min_cost_stable_plan(G: Network) -> Plan:
-    """Find the stable plan with the least sum of hours times `weight`.
+def min_cost_stable_plan(
+    G: Network, cost: Cost = None, maximize: bool = False, bounds: Bounds = None
+) -> Plan:
+    """Find the stable plan with the least sum of hours times cost.
 
-    Of several, it is the one that firms like best. An arc with no weight costs nothing. The time
-    is that of `rotation_poset` and one exact minimum cut.
+    Of several, it is the one that firms like best.
+
+    Parameters
+    ----------
+    G : networkx.DiGraph or PackedNetwork
+    cost : str, mapping or callable, optional
+        An arc attribute ("weight" by default), a mapping of pairs, or a function of (firm, worker).
+        A pair with no cost costs nothing.
+    maximize : bool
+    bounds : mapping, optional
+        ``{(firm, worker): (least, most)}`` in hours, so (0, 0) forbids a pair and (1, None) forces it.
 
     Raises
     ------
     InputError
         If there are ties.
+    InfeasibleError
+        If no stable plan is within the bounds. The message names those that clash.
+
+    Notes
+    -----
+    The time is that of `rotation_poset` and one exact minimum cut, whatever the hours.
 
     Examples
     --------
-    >>> G = fm.irving_leather(2)
-    >>> G.edges["f1", "w1"]["weight"] = 5
-    >>> dict(fm.min_cost_stable_plan(G))
-    {('f1', 'w2'): 1, ('f2', 'w1'): 1}
+    >>> G = fm.irving_leather(2, hours=5)
+    >>> plan = fm.min_cost_stable_plan(G, {("f1", "w1"): 1}, bounds={("f2", "w2"): (2, None)})
+    >>> plan.to_numpy().tolist()
+    [[2, 3], [3, 2]]
     """
-    network = as_market(G)
-    return as_plan(least_stable(network, _costs(network, "weight")[0]))
+    network = lattice_market(G)
+    units = _read_costs(G, network, cost)
+    return as_plan(least_stable(network, -times(units, 1) if maximize else units, bounds))
+
+
+def _read_costs(G: Network, network: Market, cost: Cost) -> Array:
+    if cost is None or (isinstance(cost, str) and cost == "weight"):
+        return _costs(network, "weight")[0]
+    pairs = network.pairs()
+    if isinstance(cost, str):
+        graph, (firms, workers) = (
+            (G, sides_of(G)) if isinstance(G, nx.Graph) else (unpack(network), network.nodes)
+        )
+        values = [
+            graph[firms[f]][workers[w]].get(cost)
+            for f, w in zip(*(end.tolist() for end in network.ends))
+        ]
+        if values and values.count(None) == len(values):
+            raise InputError(f"no arc has the attribute {cost!r}")
+    elif callable(cost):
+        values = [cost(*pair) for pair in pairs]
+    else:
+        given = read_hours(
+            network.firm_index, network.worker_index, arcs_of(network), (1, 1, None, cost)
+        )
+        return np.broadcast_to(given.cost.units, len(pairs))
+    values = [int(value) if isinstance(value, bool | np.bool_) else value for value in values]
+    return scaled(values, lambda at: f"cost of {pairs[at]!r}", optional=True, signed=True).units
+
+
+def min_regret_plan(G: Network) -> Plan:
+    """Find the stable plan in which the worst rank that anyone holds is as good as it can be.
+
+    Of several, it is the one that firms like best.
+
+    Examples
+    --------
+    >>> G = fm.irving_leather(4)
+    >>> max(max(G.edges[pair].values()) for pair in fm.min_regret_plan(G))
+    3
+    """
+    return as_plan(best_on_lattice(lattice_market(G), "regret", None))
+
+
+def best_on_lattice(network: Market, goal: str, bounds: Bounds) -> Allocation:
+    """The best stable plan within bounds, for "firms", "workers", "egalitarian", "cost" or "regret"."""
+    if goal != "regret":
+        kind = {"egalitarian": "rank", "cost": "weight"}.get(goal)
+        cost = _costs(network, kind)[0] if kind else network.ranks[goal == "workers"]
+        return least_stable(network, cost, bounds)
+    found = find_rotations(network)
+    limits = _within(found, bounds).limits
+    regret = np.maximum(*network.ranks)
+    used = {*found.start(), *(arc for rotation in found.rotations for arc in rotation.gains)}
+
+    def up_to(worst: int) -> Closure:
+        return Closure(
+            found,
+            {
+                **limits,
+                **{arc: (limits.get(arc, (0,))[0], 0) for arc in used if regret[arc] > worst},
+            },
+        )
+
+    levels = sorted({0, *regret[list(used)].tolist()})
+    best = levels[bisect_left(levels, True, key=lambda worst: not up_to(worst).clash())]
+    return up_to(best).cheapest([0] * len(found.rotations))
 
 
 def egalitarian_plan(G: Network) -> Plan:
@@ -54,7 +146,7 @@ def egalitarian_plan(G: Network) -> Plan:
     ...  for plan in (fm.egalitarian_plan(G), fm.stable_plan(G))]
     [349, 379]
     """
-    network = as_market(G)
+    network = lattice_market(G)
     return as_plan(least_stable(network, _costs(network, "rank")[0]))
 
 
@@ -87,7 +179,7 @@ def price_of_stability(G: Network, cost: str = "weight") -> PriceOfStability:
     (6, 2, Fraction(3, 1))
     """
     require_option("cost", cost, ("weight", "rank"))
-    network = as_market(G)
+    network = lattice_market(G)
     units, scale = _costs(network, cost)
     stable = least_stable(network, units)
     free = cheapest(network, units, *stable.used)
@@ -108,25 +200,42 @@ def _costs(network: Market, kind: str) -> tuple[Array, int]:
     return network.cost, network.cost_scale
 
 
-def least_stable(network: Market, cost: Array) -> Allocation:
-    """Apply the smallest closed set of rotations that saves the most (Picard's closure cut)."""
+def least_stable(network: Market, cost: Array, bounds: Bounds = None) -> Allocation:
     found = find_rotations(network)
-    units = found.start()
-    savings = [
-        r.units * (sum(cost[r.losses].tolist()) - sum(cost[r.gains].tolist()))
-        for r in found.rotations
-    ]
-    total = sum(saving for saving in savings if saving > 0)
-    if total:
-        source = len(savings)
-        arcs = [
-            (source, r, s) if s > 0 else (r, source + 1, -s) for r, s in enumerate(savings) if s
-        ]
-        # No minimum cut takes an arc with more room than all the savings together.
-        arcs += [(later, earlier, total + 1) for earlier, later in covers(found.rotations)]
-        tails, heads, room = (integers(column) for column in zip(*arcs))
-        room = times(room, 1)
-        chosen = max_flow(tails, heads, room, np.zeros_like(room), source + 2)[1][:source]
-        for number in np.flatnonzero(chosen):
-            apply(found.rotations[number], units, found.rotations[number].units)
-    return found.plan(units)
+    savings = [sum(cost[r.losses].tolist()) - sum(cost[r.gains].tolist()) for r in found.rotations]
+    return _within(found, bounds).cheapest(savings)
+
+
+def _within(found: Rotations, bounds: Bounds) -> Closure:
+    network, limits = found.top.market, {}
+    if not isinstance(bounds or {}, Mapping):
+        raise InputError(
+            f"write the bounds as {{(firm, worker): (least, most)}}, not {bounds!r:.60}"
+        )
+    firm, worker, given = pair_columns(
+        pair_items(bounds or {}, "bounds"), network.firm_index, network.worker_index, "bounds"
+    )
+    said = {}
+    for f, w, arc, ends in zip(
+        firm.tolist(), worker.tolist(), network.find_arcs(firm, worker).tolist(), given
+    ):
+        pair = f"{network.firms[f]} and {network.workers[w]}"
+        if not isinstance(ends, tuple | list) or len(ends) != 2:
+            raise InputError(f"the bounds of {pair} must be (least, most), not {ends!r:.60}")
+        low, high = (single(end, f"a bound of {pair}", optional=True) for end in ends)
+        least, most = low.amount, None if high.given is not None else high.amount
+        words = [f"at least {show(least)}"] * bool(least) + (
+            [] if most is None else [f"at most {show(most)}"]
+        )
+        said[arc] = f"{pair} {' and '.join(words)}"
+        if (most is not None and least > most) or (arc < 0 and least):
+            why = ", but they are not an acceptable pair" * (arc < 0)
+            raise InfeasibleError(f"no plan has the hours of {said[arc]}{why}")
+        if arc >= 0:
+            limits[arc] = least * network.scale, None if most is None else most * network.scale
+    closure = Closure(found, limits)
+    if clash := closure.clash():
+        raise InfeasibleError(
+            f"no stable plan has the hours of {', and of '.join(said[arc] for arc in clash)}"
+        )
+    return closure

@@ -9,13 +9,13 @@ import numpy as np
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amount, common_scale, times
 from .._model.arrays import Array, sums_before
-from .._model.building.ties import require_strict
 from .._model.errors import InputError
-from .._model.faces.packed import Network, as_market
+from .._model.faces.packed import Network
 from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan
+from .._model.market import RULES
 from .._model.names import Pair
 from .._stability.blocking import blocking_arcs
-from .rotations import Rotations, apply, find_rotations
+from .rotations import Rotations, apply, find_rotations, lattice_market
 
 
 def join(G: Network, first: PlanLike, second: PlanLike) -> Plan:
@@ -46,8 +46,8 @@ def meet(G: Network, first: PlanLike, second: PlanLike) -> Plan:
 def _combine(
     G: Network, first: PlanLike, second: PlanLike, pick: Callable[[Array, Array], Array]
 ) -> Plan:
-    network = require_strict(as_market(G), "the lattice")
-    plans = as_allocation(network, first), as_allocation(network, second)
+    network = lattice_market(G)
+    plans = as_allocation(network, first, RULES), as_allocation(network, second, RULES)
     for which, plan in zip(("first", "second"), plans):
         for pair in network.pairs(blocking_arcs(plan)[:1]):
             raise InputError(f"the {which} plan is not stable: {pair!r} blocks it")

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from .._model.amounts import amount
+from .._model.amounts import Amount, amount, show, single
+from .._model.errors import InputError, counted, require_count
 from .._model.faces.packed import Network
+from .._model.faces.plan import Plan, as_plan
 from .._model.names import Graph
-from .rotations import Rotation, Rotations, find_rotations
-
-_BLOCK = 16_384
+from .rotations import Rotations, find_rotations
 
 
 def rotation_poset(G: Network) -> Graph:
@@ -59,23 +60,43 @@ def poset_of(found: Rotations) -> Graph:
         P.add_node(
             number, losses=losses, gains=gains, multiplicity=amount(rotation.units, network.scale)
         )
-    P.add_edges_from(sorted(covers(found.rotations)))
+    P.add_edges_from(sorted(found.covers))
     return P
 
 
-def covers(rotations: Sequence[Rotation]) -> list[tuple[int, int]]:
-    """The precedences that no others imply. Ancestors are bit sets, a block at a time for memory."""
-    found = []
-    for low in range(0, len(rotations), _BLOCK):
-        ancestors: dict[int, int] = {}
-        for number in range(low, len(rotations)):
-            mask = 0
-            for earlier in sorted(rotations[number].after, reverse=True):
-                if earlier < low:
-                    break
-                if earlier < low + _BLOCK and not mask >> (earlier - low) & 1:
-                    found.append((earlier, number))
-                    mask |= 1 << (earlier - low)
-                mask |= ancestors[earlier]
-            ancestors[number] = mask
-    return found
+def apply_rotations(G: Network, amounts: Mapping[int, Any]) -> Plan:
+    """The firm-optimal plan after ``{rotation: hours}``, where a rotation is a node of `rotation_poset`.
+
+    Raises
+    ------
+    InputError
+        If an amount is past its rotation's multiplicity, or one before it is not applied in full.
+
+    Examples
+    --------
+    >>> fm.apply_rotations(fm.irving_leather(2, hours=5), {0: 2}).to_numpy().tolist()
+    [[3, 2], [2, 3]]
+    """
+    found = find_rotations(G)
+    rotations, scale = found.rotations, found.top.scale
+    if not isinstance(amounts, Mapping):
+        raise InputError(f"write the amounts as {{rotation: hours}}, not {amounts!r:.60}")
+    moved: dict[int, Amount] = {}
+    for number, hours in amounts.items():
+        if require_count("a rotation", number) >= len(rotations):
+            raise InputError(
+                f"there is no rotation {number}: there are {len(rotations)}, counted from 0"
+            )
+        moved[number] = single(hours, f"the hours of rotation {number}").amount * scale
+        if moved[number] > rotations[number].units:
+            most = show(amount(rotations[number].units, scale))
+            raise InputError(
+                f"rotation {number} can move at most {counted(most, 'hour')}, not {hours}"
+            )
+    for earlier, later in found.covers:
+        if moved.get(later) and moved.get(earlier) != rotations[earlier].units:
+            most = counted(show(amount(rotations[earlier].units, scale)), "hour")
+            raise InputError(
+                f"rotation {later} can start only once rotation {earlier} has all its {most}"
+            )
+    return as_plan(found.applied(moved))

@@ -15,18 +15,25 @@ A rotation waits for two kinds of rotation, and for nothing else:
 from __future__ import annotations
 
 import heapq
+import math
 from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from .._model.allocation import Allocation
+from .._model.amounts import Amount, integers, times
 from .._model.arrays import Array
 from .._model.building.ties import require_strict
 from .._model.faces.packed import Network, as_market
-from .._model.market import Market
+from .._model.market import MINIMUMS, Market
 from .._stability.blocking import wanted_below
-from .._stability.solve import firm_optimal
+from .._stability.solve import firm_optimal, require_minimums
+
+_BLOCK = 16_384
 
 
 class Rotation(NamedTuple):
@@ -38,7 +45,8 @@ class Rotation(NamedTuple):
     after: set[int]
 
 
-class Rotations(NamedTuple):
+@dataclass
+class Rotations:
     """The firm-optimal plan, and the rotations in an order in which they can be applied."""
 
     top: Allocation
@@ -52,6 +60,42 @@ class Rotations(NamedTuple):
         values = np.array([units[arc] for arc in arcs], dtype=self.top.units.dtype)
         return Allocation(self.top.market, np.array(arcs, dtype=np.int64), values)
 
+    def applied(self, moved: Mapping[int, Amount]) -> Allocation:
+        """The plan after so many units of each rotation, which need not be whole."""
+        finer = math.lcm(*(units.denominator for units in moved.values()))
+        units = {arc: held * finer for arc, held in self.start().items()}
+        for number in sorted(moved):
+            apply(self.rotations[number], units, int(moved[number] * finer))
+        if finer == 1:
+            return self.plan(units)
+        arcs = [arc for arc, held in units.items() if held]
+        values = times(integers([units[arc] for arc in arcs]), 1)
+        return Allocation(
+            self.top.market, np.array(arcs, dtype=np.int64), values, self.top.scale * finer
+        )
+
+    @cached_property
+    def covers(self) -> list[tuple[int, int]]:
+        return covers(self.rotations)
+
+
+def covers(rotations: Sequence[Rotation]) -> list[tuple[int, int]]:
+    """The precedences that no others imply. Ancestors are bit sets, a block at a time for memory."""
+    found = []
+    for low in range(0, len(rotations), _BLOCK):
+        ancestors: dict[int, int] = {}
+        for number in range(low, len(rotations)):
+            mask = 0
+            for earlier in sorted(rotations[number].after, reverse=True):
+                if earlier < low:
+                    break
+                if earlier < low + _BLOCK and not mask >> (earlier - low) & 1:
+                    found.append((earlier, number))
+                    mask |= 1 << (earlier - low)
+                mask |= ancestors[earlier]
+            ancestors[number] = mask
+    return found
+
 
 def apply(rotation: Rotation, units: dict[int, int], moved: int) -> None:
     for arc in rotation.losses:
@@ -60,9 +104,14 @@ def apply(rotation: Rotation, units: dict[int, int], moved: int) -> None:
         units[arc] = units.get(arc, 0) + moved
 
 
+def lattice_market(G: Network) -> Market:
+    """All stable plans give an agent the same total, so they all meet the minimums, or none does."""
+    return require_strict(as_market(G, [MINIMUMS]), "the lattice")
+
+
 def find_rotations(G: Network) -> Rotations:
     """Takes O(m log n) time, plus the total length of the rotations."""
-    found = Rotations(firm_optimal(require_strict(as_market(G), "the lattice")), [])
+    found = Rotations(require_minimums(firm_optimal(lattice_market(G))), [])
     _Walk(found).run()
     return found
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Iterator
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
 from .amounts import Amount, amount, amounts, times
-from .arrays import Array, collector_paused, totals
+from .arrays import Array, collector_paused, starts, totals
 from .errors import InputError
 from .market import Market
-from .names import Pair
+from .names import SIDES, Name, Pair, find
 
 
 class Allocation:
@@ -52,6 +54,33 @@ class Allocation:
     def is_saturating(self) -> bool:
         self.require_known("is_saturating")
         return not any(spare.any() for spare in self.spare)
+
+    def rows(self) -> Iterator[tuple[Name, Name, Amount, int, int]]:
+        """Each pair's firm, worker, hours and two ranks."""
+        arcs = np.sort(self.arcs)
+        ranks = (rank[arcs].tolist() for rank in self.market.ranks)
+        return ((f, w, x, a, b) for ((f, w), x), a, b in zip(self.hours.items(), *ranks))
+
+    def lot(self, side: int, agent: Name) -> dict[Name, Amount]:
+        """An agent's hours with each partner, best first."""
+        market, index = self.market, (self.market.firm_index, self.market.worker_index)
+        at = find(index[side], agent, SIDES[side], "the plan", index[1 - side])
+        order, start = self._by_agent[side]
+        own = order[start[at] : start[at + 1]]
+        partners = map(
+            market.names[1 - side].__getitem__, market.ends[1 - side][self.arcs[own]].tolist()
+        )
+        return dict(zip(partners, amounts(self.units[own], self.scale)))
+
+    @cached_property
+    def _by_agent(self) -> list[tuple[Array, Array]]:
+        return [
+            (
+                np.lexsort((self.arcs, rank[self.arcs], end[self.arcs])),
+                starts(np.bincount(end[self.arcs], minlength=len(names))),
+            )
+            for end, rank, names in zip(self.market.ends, self.market.ranks, self.market.names)
+        ]
 
     def require_known(self, what: str) -> None:
         if what in self.unknown:
@@ -95,3 +124,23 @@ class Allocation:
     def spare(self) -> tuple[Array, Array]:
         network, (by_firm, by_worker) = self.market, self.used
         return self.rescaled(network.demand) - by_firm, self.rescaled(network.supply) - by_worker
+
+
+def upper_arcs(plan: Allocation) -> Iterator[tuple[Hashable, Hashable, int, int]]:
+    """The flow network's arcs from the source down to the firms, each with its units in use and to spare."""
+    market, source = plan.market, plan.market.terminals[0]
+    above: list[Hashable] = [source] * len(market.firms)
+    if groups := market.groups:
+        spare = plan.group_spare
+        yield from zip(
+            repeat(source),
+            market.group_nodes,
+            (plan.rescaled(groups.quota) - spare).tolist(),
+            spare.tolist(),
+        )
+        above = list(map([*market.group_nodes, source].__getitem__, groups.of_firm.tolist()))
+    yield from zip(above, market.nodes[0], plan.used[0].tolist(), plan.spare[0].tolist())
+
+
+def empty_plan(market: Market) -> Allocation:
+    return Allocation(market, np.zeros(0, dtype=np.int64), np.zeros(0, dtype=market.demand.dtype))

@@ -38,6 +38,11 @@ class Scaled(NamedTuple):
         given = None if self.given is None else self.given[index]
         return Scaled(self.units[index], self.scale, given)
 
+    @property
+    def amount(self) -> Amount:
+        """The single amount that this is."""
+        return amount(self.units.item(), self.scale)
+
     def entries(self) -> Iterator[tuple[int, Amount]]:
         """The position and the amount of each one that is given."""
         at = np.arange(len(self.units)) if self.given is None else np.flatnonzero(self.given)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import re
 import sys
 import warnings
 from collections.abc import Collection, Sequence
@@ -71,7 +72,7 @@ def require_within(size: int, limit: int | None, what: str) -> None:
 
 def counted(number: object, noun: str) -> str:
     """Say "1 hour" or "2 hours"."""
-    return f"{number} {noun}{'' if str(number) == '1' else 's'}"
+    return f"{number} {noun if str(number) == '1' else plural(noun)}"
 
 
 def some(items: Sequence[object], most: int = 5, separator: str = ", ") -> str:
@@ -84,3 +85,11 @@ def require_count(name: str, value: Any, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
         raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}")
     return int(value)
+
+
+def plural(noun: str) -> str:
+    if re.search("[^aeiou]y$", noun):
+        return f"{noun[:-1]}ies"
+    if noun in ("man", "woman", "person", "child"):
+        return {"person": "people", "child": "children"}.get(noun, f"{noun[:-2]}en")
+    return noun + ("es" if re.search("(s|x|ch|sh)$", noun) else "s")

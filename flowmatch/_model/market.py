@@ -10,10 +10,10 @@ indexes every attribute that is a pair. A *unit* is ``1 / scale`` of an hour.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -116,7 +116,28 @@ class Market:
         """Whether some firm, and whether some worker, is indifferent between two partners."""
         tied = self.firm_rank[1:] == self.firm_rank[:-1]
         by_firms = bool((tied & (self.arc_firm[1:] == self.arc_firm[:-1])).any())
-        return by_firms, has_repeats(joined(self.arc_worker, self.worker_rank))
+        return by_firms or self.has_group_ties, has_repeats(
+            joined(self.arc_worker, self.worker_rank)
+        )
+
+    @cached_property
+    def has_group_ties(self) -> bool:
+        """Whether some group is indifferent between two workers."""
+        if self.groups is None:
+            return False
+        grouped = self.groups.rank > 0
+        group, rank = self.groups.of_firm[self.arc_firm[grouped]], self.groups.rank[grouped]
+        last = np.zeros(len(self.groups.names), dtype=np.int32)
+        np.maximum.at(last, group, rank)
+        level, worker = starts(last)[group] + rank - 1, self.arc_worker[grouped]
+        holder = np.empty(int(last.sum()), dtype=np.int32)
+        holder[level] = worker
+        return bool((holder[level] != worker).any())
+
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """What algorithms have derived from the market, which never changes."""
+        return {}
 
     @property
     def is_strict(self) -> bool:
@@ -165,6 +186,13 @@ class Market:
         return unused("source", taken), unused("sink", taken)
 
     @cached_property
+    def group_nodes(self) -> list[Hashable]:
+        """The groups' nodes in the flow network."""
+        names = self.groups.names if self.groups else ()
+        taken = {*self.firms, *self.workers, *self.terminals}
+        return list(names) if taken.isdisjoint(names) else [Agent("group", name) for name in names]
+
+    @cached_property
     def _by_ends(self) -> tuple[Array, Array]:
         return sort_keys(joined(self.arc_firm, self.arc_worker, len(self.workers)))
 
@@ -178,8 +206,11 @@ class Market:
         return list(zip(firms, map(self.workers.__getitem__, self.arc_worker[arcs].tolist())))
 
     def clipped_capacity(self) -> Array:
-        """The most hours that each pair can have: the least of its capacity and both quotas."""
+        """The most hours that each pair can have: the least of its capacity and its quotas."""
         most = np.minimum(self.demand[self.arc_firm], self.supply[self.arc_worker])
+        if self.groups:
+            group = self.groups.of_firm[self.arc_firm]
+            most = np.where(group < 0, most, np.minimum(most, self.groups.quota[group]))
         return np.where(self.capacity < 0, most, np.minimum(most, self.capacity))
 
 
@@ -190,3 +221,18 @@ def is_uniform(values: Array) -> bool:
 
 def _reordered(values: Array, order: Array) -> Array:
     return values if is_uniform(values) else values[order]
+
+
+_Derived = TypeVar("_Derived")
+
+
+def derived(function: Callable[[Market], _Derived]) -> Callable[[Market], _Derived]:
+    """Work something out once for each market."""
+
+    @wraps(function)
+    def once(market: Market) -> _Derived:
+        if function not in market.memo:
+            market.memo[function] = function(market)
+        return cast("_Derived", market.memo[function])
+
+    return once

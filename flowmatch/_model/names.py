@@ -95,12 +95,14 @@ def no_such(name: object, side: str, known: Collection[Any], others: Collection[
     return f"there is no {side} named {name!r}{hint}"
 
 
-def find(index: Mapping[Name, int], name: Any, side: str, place: str) -> int:
+def find(
+    index: Mapping[Name, int], name: Any, side: str, place: str, others: Collection[Any] = ()
+) -> int:
     """The position of an agent, given by name or as a node."""
     try:
         return index[name.name if isinstance(name, Agent) and name.side == side else name]
     except (KeyError, TypeError):
-        raise unknown(place, name, side, index) from None
+        raise unknown(place, name, side, index, others) from None
 
 
 def read_sides(sides: object) -> tuple[str, str]:

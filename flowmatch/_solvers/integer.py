@@ -58,7 +58,6 @@ class Outcome(NamedTuple):
 
     x: list[int] | None
     bound: float
-    interrupted: bool = False
 
 
 def minimise(
@@ -68,10 +67,12 @@ def minimise(
     seconds: float | None = None,
     seed: int = 0,
     watch: Callable[[float, float], None] | None = None,
+    stop: Sequence[object] = (),
 ) -> Outcome:
     """Solve on one thread, so that a limit on `work` gives the same answer on any machine.
 
-    `watch` is called now and then with the best cost and bound. Ctrl-C ends the search early.
+    `watch` is called now and then with the best cost and bound. The search ends early if `stop`
+    comes to hold anything.
     """
     from ortools.sat.python import cp_model
 
@@ -96,18 +97,21 @@ def minimise(
             best[0] = self.objective_value
 
     solver.best_bound_callback = lambda bound: best.__setitem__(1, bound)
-    status, interrupted = _interruptibly(
-        lambda: solver.solve(model, Watcher()), solver.stop_search, lambda: watch and watch(*best)
+    status = _interruptibly(
+        lambda: solver.solve(model, Watcher()),
+        solver.stop_search,
+        lambda: watch and watch(*best),
+        stop,
     )
     if status == cp_model.INFEASIBLE:
-        return Outcome(None, math.inf, interrupted)
+        return Outcome(None, math.inf)
     if status == cp_model.UNKNOWN:  # the solver's own bound is then not set
-        return Outcome(None, _whole(best[1]), interrupted)
+        return Outcome(None, _whole(best[1]))
     if status == cp_model.MODEL_INVALID or not program.admits(point := list(map(solver.value, x))):
         raise FlowmatchError(f"CP-SAT gave no valid answer: {solver.solution_info()}")
     finished = status == cp_model.OPTIMAL
     bound = program.value(point) if finished else _whole(solver.best_objective_bound)
-    return Outcome(point, bound, interrupted)
+    return Outcome(point, bound)
 
 
 def _whole(bound: float) -> float:
@@ -121,8 +125,9 @@ def to_proof(program: Program, what: str) -> list[int] | None:
     """An optimal point, or None if there is no point."""
     if not program.fits():
         raise LimitError(f"{what} have too many digits for the exact solver")
-    outcome = minimise(program)
-    if outcome.interrupted:
+    with interrupts_deferred() as interrupts:
+        outcome = minimise(program, stop=interrupts)
+    if interrupts:
         raise KeyboardInterrupt
     if outcome.bound != (math.inf if outcome.x is None else program.value(outcome.x)):
         raise LimitError("the exact solver ran out of memory before it had a proof")
@@ -133,12 +138,15 @@ _T = TypeVar("_T")
 
 
 def _interruptibly(
-    job: Callable[[], _T], stop: Callable[[], object], tick: Callable[[], object]
-) -> tuple[_T, bool]:
+    job: Callable[[], _T],
+    stop: Callable[[], object],
+    tick: Callable[[], object],
+    interrupts: Sequence[object],
+) -> _T:
     """Run native code on another thread, since Python sees no Ctrl-C until such a call returns."""
     from concurrent.futures import ThreadPoolExecutor
 
-    with interrupts_deferred() as interrupts, ThreadPoolExecutor(1) as pool:
+    with ThreadPoolExecutor(1) as pool:
         future, done = pool.submit(job), threading.Event()
         future.add_done_callback(lambda _: done.set())
         try:
@@ -146,4 +154,4 @@ def _interruptibly(
                 stop() if interrupts else tick()
         finally:
             stop()
-        return future.result(), bool(interrupts)
+        return future.result()

@@ -21,7 +21,7 @@ def max_flow(
     rest by the bits dropped, so hours below 2^30 in total take one pass.
     """
     from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+    from scipy.sparse.csgraph import maximum_flow
 
     source, sink, count = nodes - 2, nodes - 1, len(tails)
     ends = (
@@ -36,10 +36,8 @@ def max_flow(
         entries = capacity[kept].astype(np.int32), (ends[0][kept], ends[1][kept])
         return csr_array(entries, shape=(nodes, nodes))
 
-    def reachable(capacity: Array) -> Array:
-        mask = np.zeros(nodes, dtype=bool)
-        mask[breadth_first_order(graph(capacity > 0), source, return_predecessors=False)] = True
-        return mask
+    def reached_by(capacity: Array) -> Array:
+        return reachable(ends[0][capacity > 0], ends[1][capacity > 0], np.array([source]), nodes)
 
     def across_cut() -> int:
         return sum(room[reached[ends[0]] & ~reached[ends[1]]].tolist())
@@ -52,7 +50,22 @@ def max_flow(
         result = maximum_flow(graph(np.minimum(room, bound) >> shift), source, sink)
         pushed = np.asarray(result.flow[ends]).ravel().astype(room.dtype) << shift
         room -= pushed
-        reached = reachable(room >> shift)
+        reached = reached_by(room >> shift)
         left = bound - (int(result.flow_value) << shift)
         bound = left if reached[sink] else min(left, across_cut())
-    return forward - room[:count], reachable(room)
+    return forward - room[:count], reached_by(room)
+
+
+def reachable(tails: Array, heads: Array, origins: Array, nodes: int) -> Array:
+    """The mask of the nodes that some path from the `origins` reaches."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    ends = np.concatenate((tails, np.full(len(origins), nodes))), np.concatenate((heads, origins))
+    graph = csr_array(
+        (np.ones(len(ends[0]), dtype=bool), tuple(end.astype(np.int32) for end in ends)),
+        shape=(nodes + 1, nodes + 1),
+    )
+    mask = np.zeros(nodes + 1, dtype=bool)
+    mask[breadth_first_order(graph, nodes, return_predecessors=False)] = True
+    return mask[:nodes]

@@ -11,49 +11,47 @@ from .._model.market import Market
 from .._model.names import Graph
 
 _SIMPLEX_UP_TO = 2000
-"""Up to this many pairs, NetworkX is done before SciPy's optimisers have been imported."""
+"""Up to this many arcs, NetworkX is quick enough."""
 
 
 def cheapest(network: Market, cost: Array, by_firm: Array, by_worker: Array) -> Allocation:
     """The plan of least integer `cost` that gives each agent these units, which some plan does."""
-    most, needs = network.clipped_capacity(), np.concatenate((by_firm, by_worker))
-    ends = network.arc_firm, network.arc_worker + len(by_firm)
-    units = _by_highs(ends, most, cost, needs) if len(most) > _SIMPLEX_UP_TO else None
-    if units is None:
-        F: Graph = nx.DiGraph()
-        signed = [*(-by_firm).tolist(), *by_worker.tolist()]
-        F.add_nodes_from((node, {"demand": need}) for node, need in enumerate(signed))
-        arcs = list(zip(*(column.tolist() for column in (*ends, most, cost))))
-        F.add_edges_from((f, w, {"capacity": cap, "weight": price}) for f, w, cap, price in arcs)
-        flow = nx.network_simplex(F)[1] if arcs else {}
-        units = np.array([flow[f][w] for f, w, _, _ in arcs], dtype=most.dtype)
-    return Allocation.of_every_arc(network, units)
+    heads, needs = network.arc_worker + len(by_firm), np.concatenate((-by_firm, by_worker))
+    return Allocation.of_every_arc(
+        network, min_cost_flow(network.arc_firm, heads, network.clipped_capacity(), cost, needs)
+    )
 
 
-def _by_highs(ends: tuple[Array, Array], most: Array, cost: Array, needs: Array) -> Array | None:
-    """HiGHS works in floats, so its answer is kept only if its prices prove it in integers."""
-    from scipy.optimize import linprog
-    from scipy.sparse import csr_array
+def min_cost_flow(tails: Array, heads: Array, most: Array, cost: Array, needs: Array) -> Array:
+    """The cheapest flow that brings each node its `needs`, which some flow does. No two arcs are parallel."""
+    units = _by_ortools(tails, heads, most, cost, needs) if len(most) > _SIMPLEX_UP_TO else None
+    if units is not None:
+        return units.astype(most.dtype)
+    F: Graph = nx.DiGraph()
+    F.add_nodes_from((node, {"demand": need}) for node, need in enumerate(needs.tolist()))
+    arcs = list(zip(*(column.tolist() for column in (tails, heads, most, cost))))
+    F.add_edges_from((f, w, {"capacity": cap, "weight": price}) for f, w, cap, price in arcs)
+    flow = nx.network_simplex(F)[1] if arcs else {}
+    return np.array([flow[f][w] for f, w, _, _ in arcs], dtype=most.dtype)
 
-    if max(int(needs.sum()), int(abs(cost).max())) >= 2**40:
+
+def _by_ortools(tails: Array, heads: Array, most: Array, cost: Array, needs: Array) -> Array | None:
+    """It works in 64-bit integers, and so exactly; None where the numbers do not fit those."""
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    if (
+        max(
+            int(most.max()) * len(most),
+            int(abs(needs).sum()),
+            int(abs(cost).max()) * (len(needs) + 1) ** 2,
+        )
+        >= 2**62
+    ):
         return None
-    count = len(most)
-    entries = (
-        np.ones(2 * count, dtype=np.int64),
-        (np.concatenate(ends), np.tile(np.arange(count), 2)),
+    solver = SimpleMinCostFlow()
+    arcs = solver.add_arcs_with_capacity_and_unit_cost(
+        *(end.astype(np.int32) for end in (tails, heads)),
+        *(values.astype(np.int64) for values in (most, cost)),
     )
-    A = csr_array(entries, shape=(len(needs), count))
-    most, cost, needs = (values.astype(np.int64) for values in (most, cost, needs))
-    bounds = np.column_stack((np.zeros(count), most))
-    result = linprog(
-        cost, A_eq=A, b_eq=needs, bounds=bounds, method="highs-ds", options={"presolve": False}
-    )
-    if not result.success or abs(result.eqlin.marginals).max() >= 2**60:
-        return None
-    units, prices = (
-        np.rint(values).astype(np.int64) for values in (result.x, result.eqlin.marginals)
-    )
-    reduced = cost - prices[ends[0]] - prices[ends[1]]
-    feasible = np.array_equal(A @ units, needs) and ((units >= 0) & (units <= most)).all()
-    optimal = not ((reduced > 0) & (units > 0)).any() and not ((reduced < 0) & (units < most)).any()
-    return units if feasible and optimal else None
+    solver.set_nodes_supplies(np.arange(len(needs), dtype=np.int32), -needs.astype(np.int64))
+    return np.asarray(solver.flows(arcs)) if solver.solve() == solver.OPTIMAL else None

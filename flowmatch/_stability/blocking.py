@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+import heapq
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amount
-from .._model.arrays import Array
-from .._model.errors import InfeasibleError, InputError
+from .._model.arrays import Array, totals
+from .._model.errors import InfeasibleError, InputError, require_option
 from .._model.faces.packed import Network
 from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan
+from .._model.market import MINIMUMS, RULES
 from .._model.names import Pair
+from .._model.tiers import tiers
+
+ADVERBS = {"weak": "", "strong": "strongly ", "super": "super "}
+
+
+def honoured_with(notion: str) -> Sequence[str]:
+    require_option("notion", notion, ADVERBS)
+    return RULES if notion == "weak" else [MINIMUMS]
 
 
 @dataclass(frozen=True)
@@ -38,11 +49,14 @@ class BlockingCycle:
     losses: tuple[Pair, ...] = field(repr=False)
 
 
-def is_stable(G: Network, plan: PlanLike) -> bool:
+def is_stable(G: Network, plan: PlanLike, *, notion: str = "weak") -> bool:
     """Tell whether no pair blocks a plan.
 
-    A pair blocks if it is below its capacity, and each end has spare hours or holds a partner that
-    it ranks strictly worse. The test takes linear time.
+    Take a pair below its capacity. An end *gains* if it has spare hours or holds a worse partner. If
+    not, it is *indifferent* if it holds another partner of the same rank, and otherwise it *loses*.
+    Under the "weak" `notion` the pair blocks if both ends gain; under "strong", if one gains and the
+    other does not lose; under "super", if neither loses. A firm's group must also have room, or hold
+    a worse pair. The test takes linear time.
 
     Raises
     ------
@@ -55,11 +69,13 @@ def is_stable(G: Network, plan: PlanLike) -> bool:
     >>> fm.is_stable(G, {("a", "x"): 1}), fm.is_stable(G, {("a", "y"): 1})
     (True, False)
     """
-    return not len(blocking_arcs(as_allocation(G, plan)))
+    return not len(blocking_arcs(as_allocation(G, plan, honoured_with(notion)), notion))
 
 
-def blocking_cycles(G: Network, plan: PlanLike) -> Iterator[BlockingCycle]:
+def blocking_cycles(G: Network, plan: PlanLike, *, notion: str = "weak") -> Iterator[BlockingCycle]:
     """Yield a `BlockingCycle` for each pair that blocks a plan, by firm and then by its ranks.
+
+    `notion` is as in `is_stable`.
 
     Raises
     ------
@@ -72,8 +88,8 @@ def blocking_cycles(G: Network, plan: PlanLike) -> Iterator[BlockingCycle]:
     >>> list(fm.blocking_cycles(G, {("a", "y"): 1}))
     [BlockingCycle(pair=('a', 'x'), nodes=('a', 'x', 'sink', 'y'), delta=1)]
     """
-    checked = as_allocation(G, plan)
-    return map(Residual(checked).cycle, blocking_arcs(checked).tolist())
+    checked = as_allocation(G, plan, honoured_with(notion))
+    return map(Residual(checked).cycle, blocking_arcs(checked, notion).tolist())
 
 
 def augment(G: Network, plan: PlanLike, cycle: BlockingCycle) -> Plan:
@@ -93,7 +109,7 @@ def augment(G: Network, plan: PlanLike, cycle: BlockingCycle) -> Plan:
     """
     if not isinstance(cycle, BlockingCycle):
         raise InputError(f"cycle must come from blocking_cycles, not be {type(cycle).__name__}")
-    return as_plan(pushed(as_allocation(G, plan), cycle))
+    return as_plan(pushed(as_allocation(G, plan, RULES), cycle))
 
 
 def pushed(before: Allocation, cycle: BlockingCycle) -> Allocation:
@@ -104,7 +120,7 @@ def pushed(before: Allocation, cycle: BlockingCycle) -> Allocation:
         hours[pair] = hours.get(pair, 0) - cycle.delta
         if hours[pair] < 0:
             raise InfeasibleError(f"{pair!r} has too few hours: the cycle is from another plan")
-    return as_allocation(before.market, hours)
+    return as_allocation(before.market, hours, RULES)
 
 
 def wanted_below(plan: Allocation, side: int) -> Array:
@@ -118,58 +134,127 @@ def wanted_below(plan: Allocation, side: int) -> Array:
     return bar
 
 
-def blocking_arcs(plan: Allocation) -> Array:
+def group_bars(plan: Allocation) -> Array:
+    """As `wanted_below`, for the owners and the keys of the groups' tier."""
+    owner, key, quota = tiers(plan.market)[2]
+    bar = np.zeros(len(quota), dtype=np.int64)
+    np.maximum.at(bar, owner[plan.arcs], key[plan.arcs])
+    bar[totals(owner[plan.arcs], plan.units, len(quota)) < plan.rescaled(quota)] = np.iinfo(
+        np.int64
+    ).max
+    return bar
+
+
+def blocking_arcs(plan: Allocation, notion: str = "weak") -> Array:
     network = plan.market
-    firm_bar = np.repeat(wanted_below(plan, 0), np.diff(network.firm_start))
-    arcs = np.flatnonzero(network.firm_rank < firm_bar)
-    arcs = arcs[network.worker_rank[arcs] < wanted_below(plan, 1)[network.arc_worker[arcs]]]
-    full = np.zeros(len(firm_bar), dtype=bool)
+    if notion == "weak":
+        firm_bar = np.repeat(wanted_below(plan, 0), np.diff(network.firm_start))
+        arcs = np.flatnonzero(network.firm_rank < firm_bar)
+        arcs = arcs[network.worker_rank[arcs] < wanted_below(plan, 1)[network.arc_worker[arcs]]]
+    else:
+        by_firm, by_worker = _attitudes(plan, 0), _attitudes(plan, 1)
+        arcs = np.flatnonzero(
+            (np.minimum(by_firm, by_worker) >= 0) & (by_firm + by_worker >= (notion == "strong"))
+        )
+    if network.groups:
+        owner, key, _ = tiers(network)[2]
+        arcs = arcs[key[arcs] < group_bars(plan)[owner[arcs]]]
+    full = np.zeros(len(network.arc_firm), dtype=bool)
     full[plan.arcs] = plan.units == plan.rescaled(network.capacity[plan.arcs])
     return arcs[~full[arcs] & (network.capacity[arcs] != 0)]  # type: ignore[no-any-return]
+
+
+def _attitudes(plan: Allocation, side: int) -> Array:
+    """For each arc, whether its end on this side gains by it (1), is indifferent (0) or loses (-1)."""
+    agent, bar = plan.market.ends[side], wanted_below(plan, side)
+    attitude = np.sign(bar[agent] - plan.market.ranks[side])
+    worst = plan.arcs[attitude[plan.arcs] == 0]
+    alone = worst[np.bincount(agent[worst], minlength=len(bar))[agent[worst]] == 1]
+    attitude[alone] = -1
+    return np.asarray(attitude)
 
 
 class Residual:
     """The residual network of a plan, as far as the blocking cycles need it."""
 
     def __init__(self, plan: Allocation) -> None:
-        self.plan, self.network = plan, plan.market
+        self.network, self.scale = plan.market, plan.scale
         self.units: dict[int, int] = dict(zip(plan.arcs.tolist(), plan.units.tolist()))
-        arcs = np.sort(plan.arcs)
-        # Later entries win, so each agent is left with its worst arc.
-        self.firm_worst = dict(zip(self.network.arc_firm[arcs].tolist(), arcs.tolist()))
-        arcs = arcs[np.argsort(self.network.worker_rank[arcs], kind="stable")]
-        self.worker_worst = dict(zip(self.network.arc_worker[arcs].tolist(), arcs.tolist()))
+        self.tiers = tiers(plan.market)
+        self.spare = [*plan.spare, plan.group_spare] if plan.market.groups else list(plan.spare)
+        self.held: list[dict[int, list[int]]] = [{} for _ in self.tiers]
+        for held, tier in zip(self.held, self.tiers):
+            for owner, arc in zip(tier.owner[plan.arcs].tolist(), self.units):
+                held.setdefault(owner, []).append(arc)
+        self.worst = cache(self._worst)
+
+    def _worst(self, tier: int, owner: int) -> list[int]:
+        """The owner's two worst arcs, the worst first. Of tied arcs, the later is the worse."""
+        key = self.tiers[tier].key
+        return heapq.nlargest(2, self.held[tier][owner], key=lambda arc: (key[arc], arc))
+
+    def _given_up(self, tier: int, arc: int) -> int:
+        return next(a for a in self.worst(tier, int(self.tiers[tier].owner[arc])) if a != arc)
 
     def room(self, arc: int) -> int | None:
         """The units that an arc's capacity has room for, or None if it has no capacity."""
-        capacity = int(self.network.capacity[arc]) * (self.plan.scale // self.network.scale)
+        capacity = int(self.network.capacity[arc]) * (self.scale // self.network.scale)
         return None if capacity < 0 else capacity - self.units.get(arc, 0)
 
+    def _group(self, arc: int) -> int:
+        groups = self.network.groups
+        return int(groups.of_firm[self.network.arc_firm[arc]]) if groups else -1
+
+    def _down_to(self, arc: int) -> list[Hashable]:
+        """The nodes between the source and an arc's worker."""
+        group, firm = self._group(arc), self.network.nodes[0][self.network.arc_firm[arc]]
+        return [firm] if group < 0 else [self.network.group_nodes[group], firm]
+
     def cycle(self, arc: int) -> BlockingCycle:
-        network = self.network
-        (firms, workers), (source, sink) = network.nodes, network.terminals
-        f, w = int(network.arc_firm[arc]), int(network.arc_worker[arc])
-        firm_spare, worker_spare = int(self.plan.spare[0][f]), int(self.plan.spare[1][w])
-        gains, losses = [arc], []
-        nodes: list[Hashable] = (
-            [source, firms[f], workers[w]] if firm_spare else [firms[f], workers[w]]
-        )
-        if worker_spare:
-            nodes.append(sink)
-        else:
-            losses.append(self.worker_worst[w])
-            nodes.append(firms[int(network.arc_firm[losses[0]])])
-        if not firm_spare:
-            losses.append(self.firm_worst[f])
-            left_worker = int(network.arc_worker[losses[-1]])
-            if not worker_spare:
-                closing = int(network.find_arcs([network.arc_firm[losses[0]]], [left_worker])[0])
-                if closing >= 0 and self.room(closing) != 0:
-                    gains.append(closing)
-                else:
-                    nodes += [source, sink]
-            nodes.append(workers[left_worker])
-        rooms = [firm_spare, worker_spare, *map(self.room, gains), *map(self.units.get, losses)]
-        delta = amount(min(room for room in rooms if room), self.plan.scale)
-        gained, lost = (tuple(network.pairs(np.array(a, dtype=int))) for a in (gains, losses))
+        nodes, gains, losses, spares = self.route(arc)
+        rooms = [*spares, *map(self.room, gains), *map(self.units.get, losses)]
+        delta = amount(min(room for room in rooms if room), self.scale)
+        gained, lost = (tuple(self.network.pairs(np.array(a, dtype=int))) for a in (gains, losses))
         return BlockingCycle(gained[0], tuple(nodes), delta, gained, lost)
+
+    def route(self, arc: int) -> tuple[list[Hashable], list[int], list[int], list[int]]:
+        """A cycle's nodes, the arcs that gain and that lose, and the spare quotas that it uses."""
+        network, (source, sink), group = self.network, self.network.terminals, self._group(arc)
+        f, w = int(network.arc_firm[arc]), int(network.arc_worker[arc])
+        firm_spare, worker_spare = int(self.spare[0][f]), int(self.spare[1][w])
+        group_spare = firm_spare if group < 0 else int(self.spare[2][group])
+        start, worker = self._down_to(arc), network.nodes[1][w]
+        by_worker = None if worker_spare else self._given_up(1, arc)
+        by_firm = (
+            None if firm_spare and group_spare else self._given_up(2 if firm_spare else 0, arc)
+        )
+        for lost in (by_worker, by_firm) if firm_spare and group >= 0 else ():
+            if lost is not None and network.arc_worker[lost] == w and self._group(lost) == group:
+                # The worker moves within the group, whose total stays as it is.
+                return [start[1], worker, *self._down_to(lost)[::-1]], [arc], [lost], [firm_spare]
+        nodes, gains = [*start[-1:], worker], [arc]
+        onward = [sink] if by_worker is None else self._down_to(by_worker)[::-1]
+        if by_firm is None:
+            nodes = [source, *start, worker, *onward]
+        else:
+            closing = -1
+            if by_worker is not None:
+                closing = int(
+                    network.find_arcs([network.arc_firm[by_worker]], [network.arc_worker[by_firm]])[
+                        0
+                    ]
+                )
+            if closing >= 0 and self.room(closing) != 0:
+                gains, onward = [arc, closing], onward[:1]
+            elif by_worker is not None:
+                onward += [source, sink]
+            firm_spare *= int(network.arc_firm[by_firm] != f)  # the group's worst may be its own
+            back = self._down_to(by_firm)[::-1] if firm_spare else []
+            nodes += [*onward, network.nodes[1][network.arc_worker[by_firm]], *back]
+        losses = [lost for lost in (by_worker, by_firm) if lost is not None]
+        return (
+            nodes,
+            gains,
+            losses,
+            [firm_spare, worker_spare, group_spare if by_firm is None else 0],
+        )

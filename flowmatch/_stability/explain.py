@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .._model.allocation import Allocation
 from .._model.amounts import amount, show
+from .._model.arrays import Array
 from .._model.errors import InputError, counted, some
 from .._model.faces.packed import Network
 from .._model.faces.plan import PlanLike, as_allocation
+from .._model.market import RULES, Groups
 from .._model.names import SIDES, Name, Pair, find
-from .blocking import Residual, wanted_below
+from .._model.tiers import tiers
+from .blocking import Residual, group_bars, wanted_below
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,7 @@ class Reason:
     """Why one pair has no more hours.
 
     `cause` is "capacity" (the cap is reached), "not returned" (they do not both list the other),
-    "firm full" or "worker full" (of partners that it likes as well or better), or "blocking"
+    "firm full", "worker full" or "group full" (of partners that it likes as well or better), or "blocking"
     (nothing stops them, so the plan is not stable).
     """
 
@@ -63,14 +67,20 @@ def explain(G: Network, plan: PlanLike, firm: Name = None, worker: Name = None) 
       a and x: worker x is full of partners that it prefers: b
       a and y: the choice was not returned: y does not list a
     """
-    checked = as_allocation(G, plan)
-    network, reasons = checked.market, _Reasons(checked)
-    f = None if firm is None else find(network.firm_index, firm, "firm", "explain")
-    w = None if worker is None else find(network.worker_index, worker, "worker", "explain")
+    checked = as_allocation(G, plan, RULES)
+    network, reasons = checked.market, Reasons(checked)
+    index = network.firm_index, network.worker_index
+    f, w = (
+        None if name is None else find(index[side], name, SIDES[side], "explain", index[1 - side])
+        for side, name in enumerate((firm, worker))
+    )
     if f is not None and w is not None:
         reason = reasons.for_pair(f, w)
         hours = counted(show(checked.hours.get(reason.pair, 0)), "hour")
-        return Explanation("firm {} and worker {} have ".format(*reason.pair) + hours, (reason,))
+        return Explanation(
+            f"{network.sides[0]} {reason.pair[0]} and {network.sides[1]} {reason.pair[1]} have {hours}",
+            (reason,),
+        )
     if f is not None:
         return reasons.for_agent(0, f)
     if w is not None:
@@ -78,7 +88,7 @@ def explain(G: Network, plan: PlanLike, firm: Name = None, worker: Name = None) 
     raise InputError("explain needs a firm, a worker, or both")
 
 
-class _Reasons:
+class Reasons:
     def __init__(self, plan: Allocation) -> None:
         network = self.network = plan.market
         self.plan, self.residual = plan, Residual(plan)
@@ -99,7 +109,7 @@ class _Reasons:
             for units in (self.plan.used, self.plan.spare)
         )
         summary = (
-            f"{SIDES[side]} {self.names[side][agent]} has {show(used)} of its "
+            f"{self.network.sides[side]} {self.names[side][agent]} has {show(used)} of its "
             f"{counted(show(used + spare), 'hour')}, with {show(spare) if spare else 'none'} left"
         )
         if not pairs:
@@ -117,7 +127,29 @@ class _Reasons:
         for side, agent in enumerate((f, w)):
             if self.ranks[side][arc] >= self.bars[side][agent]:
                 return Reason(pair, f"{SIDES[side]} full", self._full(side, agent, arc))
+        if self.network.groups and (text := self._group_full(self.network.groups, arc)):
+            return Reason(pair, "group full", text)
         return Reason(pair, "blocking", "both want more hours together, so they block the plan")
+
+    def _group_full(self, groups: Groups, arc: int) -> str:
+        owner, key, _ = tiers(self.network)[2]
+        if key[arc] < self.group_bars[owner[arc]]:
+            return ""
+        who = f"its group {groups.names[owner[arc]]}"
+        held = sorted(self.residual.held[2].get(int(owner[arc]), ()), key=lambda a: (key[a], a))
+        if not (others := [a for a in held if a != arc]):
+            return (
+                f"{who} already has all its hours in this pair"
+                if held
+                else f"{who} has a quota of 0"
+            )
+        how = "likes as well or better" if key[others[-1]] == key[arc] else "prefers"
+        pairs = [f"{worker} at {firm}" for firm, worker in self.network.pairs(np.array(others))]
+        return f"{who} is {'otherwise ' * (arc in held)}full of pairs that it {how}: {some(pairs)}"
+
+    @cached_property
+    def group_bars(self) -> Array:
+        return group_bars(self.plan)
 
     def _unreturned(self, ends: tuple[int, int], pair: Pair) -> str:
         for side, lonely in enumerate(self.network.unreturned):
@@ -126,8 +158,8 @@ class _Reasons:
         return "they are not an acceptable pair: they do not both list the other"
 
     def _full(self, side: int, agent: int, arc: int) -> str:
-        who, rank = f"{SIDES[side]} {self.names[side][agent]}", self.ranks[side]
-        held = np.sort(self.plan.arcs[self.ends[side][self.plan.arcs] == agent])
+        who, rank = f"{self.network.sides[side]} {self.names[side][agent]}", self.ranks[side]
+        held = np.sort(np.array(self.residual.held[side].get(int(agent), ()), dtype=int))
         if not len(held):
             return f"{who} has a quota of 0"
         held = held[held != arc]

@@ -6,63 +6,13 @@ import numpy as np
 
 from .._model.allocation import Allocation
 from .._model.building.limits import missed_minimums
-from .._model.engine import ENGINES, columns, engine_for
-from .._model.errors import InfeasibleError, notify, require_option, some
-from .._model.faces.packed import Network, as_market
-from .._model.faces.plan import Plan, as_plan
-from .._model.market import MINIMUMS, Market, is_uniform
+from .._model.engine import columns, engine_for
+from .._model.errors import InfeasibleError, some
+from .._model.market import Market, is_uniform
 from .kernels import propose_along_trees, propose_in_batches
+from .nested.solve import PATIENCE, group_optimal
 from .offers import ARC_MASK, Firms, Lists, Offers, Workers
 from .trees import lone_nodes
-
-PATIENCE = 8
-"""Repeat proposals allowed for each new one before the trees take over, which cost more a step."""
-
-
-def stable_plan(G: Network, optimal: str = "firms", engine: str = "auto") -> Plan:
-    """Find the stable plan that one side likes best.
-
-    Parameters
-    ----------
-    G : networkx.DiGraph or PackedNetwork
-    optimal : {"firms", "workers"}
-        The side that proposes. Each of its agents does at least as well as in any stable plan.
-    engine : {"auto", "python", "compiled"}
-        How to run the kernel; the plan is the same. "auto" compiles only for 200,000 pairs or more.
-        Hours too large for 64-bit integers are always interpreted.
-
-    Returns
-    -------
-    Plan
-
-    Raises
-    ------
-    InputError
-        If the network lacks an attribute, or an option is unknown.
-
-    Notes
-    -----
-    Ties go to the agent declared first, with a `Notice`. The plan is then weakly stable, and optimal
-    for that way of breaking the ties. On a packed network with m pairs and n agents the time is
-    O((m + n) log n), whatever the hours.
-
-    Examples
-    --------
-    >>> G = fm.from_preferences(
-    ...     {"a": ["x", "y"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": ["a", "b"]}, 3, 3, capacity=2
-    ... )
-    >>> dict(fm.stable_plan(G))
-    {('a', 'x'): 2, ('a', 'y'): 1, ('b', 'y'): 2, ('b', 'x'): 1}
-    >>> dict(fm.stable_plan(G, optimal="workers"))
-    {('a', 'x'): 1, ('a', 'y'): 2, ('b', 'y'): 1, ('b', 'x'): 2}
-    """
-    require_option("optimal", optimal, ("firms", "workers"))
-    require_option("engine", engine, ENGINES)
-    network = as_market(G, [MINIMUMS])
-    if not network.is_strict:
-        notify("ties were broken in favour of the agent declared first")
-    plan = (firm_optimal if optimal == "firms" else worker_optimal)(network, engine)
-    return as_plan(require_minimums(plan))
 
 
 def require_minimums(plan: Allocation) -> Allocation:
@@ -75,13 +25,20 @@ def require_minimums(plan: Allocation) -> Allocation:
     return plan
 
 
+TIES_BROKEN = "ties were broken in favour of the agent declared first"
+
+
 def worker_optimal(network: Market, engine: str = "auto") -> Allocation:
+    if network.groups:
+        return group_optimal(network, 1, engine)
     mirrored = firm_optimal(network.transposed, engine)
     return Allocation(network, network.worker_arcs[mirrored.arcs], mirrored.units)
 
 
 def firm_optimal(network: Market, engine: str = "auto", patience: int = PATIENCE) -> Allocation:
     """Allocate the arrays that `offers` describes, and run the kernels. Arcs may be parallel."""
+    if network.groups:
+        return group_optimal(network, 0, engine, patience)
     firms, workers, pairs = len(network.firms), len(network.workers), len(network.arc_firm)
     exact = network.demand.dtype
     engine = engine_for(exact, engine)

@@ -4,39 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from .._model.allocation import Allocation
-from .._model.amounts import Amount, amount, show, times
-from .._model.arrays import Array, totals
-from .._model.errors import counted, some
+from .._model.amounts import amount, show
+from .._model.building.limits import missed_minimums
+from .._model.errors import InfeasibleError, counted, plural
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import Plan, as_plan
-from .._model.market import Market
-from .._model.names import Name, other_side
-from .._solvers.max_flow import max_flow
-from .._stability.solve import firm_optimal
-
-
-@dataclass(frozen=True)
-class Shortfall:
-    """A cut: these `agents` of one `side` `need` more hours than they can `reach`.
-
-    They reach, from each partner, the lesser of its quota and the most hours of its pairs with them.
-    """
-
-    side: str
-    agents: tuple[Name, ...]
-    need: Amount
-    reach: Amount
-
-    def __str__(self) -> str:
-        one = len(self.agents) == 1
-        return (
-            f"{self.side}{'' if one else 's'} {some(self.agents, 8)} need{'s' if one else ''} "
-            f"{counted(show(self.need), 'hour')} and can reach only {show(self.reach)} "
-            f"from the {other_side(self.side)}s"
-        )
+from .._model.market import RULES
+from .._solvers.plan_flows import Flow, Shortfall, shortfall, unmet_minimums
+from .._stability.solve import firm_optimal, worker_optimal
 
 
 @dataclass(frozen=True)
@@ -55,6 +31,11 @@ class Feasibility:
 def feasibility(G: Network) -> Feasibility:
     """Find a saturating plan, or a cut that proves there is none, by one maximum flow.
 
+    Raises
+    ------
+    InfeasibleError
+        If no plan meets the minimums. The message says who cannot be served.
+
     Examples
     --------
     >>> G = fm.from_preferences({"a": ["x"], "b": ["x"]}, {"x": ["a", "b"], "y": []})
@@ -62,46 +43,22 @@ def feasibility(G: Network) -> Feasibility:
     >>> result.status, str(result.cut)
     ('infeasible', 'firms a, b need 2 hours and can reach only 1 from the workers')
     """
-    network = as_market(G)
+    network = as_market(G, RULES)
+    if cut := unmet_minimums(network):
+        raise InfeasibleError(f"no plan meets the minimums: {cut}")
     surplus = int(network.supply.sum()) - int(network.demand.sum())
-    view = network.transposed if surplus > 0 else network
-    units, short = _most_hours(view)
-    if surplus > 0:
-        units[network.worker_arcs] = units.copy()
-    cut = _shortfall(view, short, "worker" if surplus > 0 else "firm") if short.any() else None
-    status = "unbalanced" if surplus else "infeasible" if cut else "feasible"
-    return Feasibility(status, as_plan(Allocation.of_every_arc(network, units)), cut)
-
-
-def _most_hours(network: Market) -> tuple[Array, Array]:
-    """Each arc's units in a maximum flow, and the firms on the source's side of a minimum cut."""
-    start = firm_optimal(network)  # already most of the way there
-    units, (firm_spare, worker_spare) = start.every_arc(), start.spare
-    if not firm_spare.any():
-        return units, firm_spare > 0
-    firms, workers = np.arange(len(firm_spare)), len(firm_spare) + np.arange(len(worker_spare))
-    source = len(firms) + len(workers)
-    # An arc with no capacity gets more room than any flow can use, so that no cut crosses it.
-    room = np.where(network.capacity < 0, network.demand[network.arc_firm] + 1, network.capacity)
-    flow, reached = max_flow(
-        np.concatenate((network.arc_firm, np.full(len(firms), source), workers)),
-        np.concatenate((workers[network.arc_worker], firms, np.full(len(workers), source + 1))),
-        np.concatenate((room - units, firm_spare, worker_spare)),
-        np.concatenate((units, np.zeros(source, dtype=units.dtype))),
-        source + 2,
+    side = int(surplus > 0)
+    start = (worker_optimal if side else firm_optimal)(network)  # already most of the way there
+    found, cut = shortfall(network, side, network.quotas[side], start)
+    plan = Allocation(network, found.arcs, found.units)
+    if any(missed_minimums(plan)):
+        flow = Flow(plan)
+        flow.meet_minimums()
+        flow.maximise()
+        plan = flow.plan()
+    return Feasibility(
+        "unbalanced" if surplus else "infeasible" if cut else "feasible", as_plan(plan), cut
     )
-    return units + flow[: len(units)], reached[: len(firms)]
-
-
-def _shortfall(network: Market, short: Array, side: str) -> Shortfall:
-    arcs = short[network.arc_firm]
-    offered = times(network.clipped_capacity()[arcs], 1)
-    reach = np.minimum(
-        totals(network.arc_worker[arcs], offered, len(network.workers)), network.supply
-    )
-    agents = tuple(network.firms[at] for at in np.flatnonzero(short))
-    hours = (amount(units.sum(), network.scale) for units in (network.demand[short], reach))
-    return Shortfall(side, agents, *hours)
 
 
 def why_not_saturating(plan: Allocation) -> str:
@@ -110,10 +67,10 @@ def why_not_saturating(plan: Allocation) -> str:
     demand, supply = (amount(q.sum(), network.scale) for q in (network.demand, network.supply))
     if demand != supply:
         return (
-            f"The market is unbalanced: firms want {counted(show(demand), 'hour')}, "
-            f"and workers offer {show(supply)}."
+            f"The market is unbalanced: {plural(network.sides[0])} want {counted(show(demand), 'hour')}, "
+            f"and {plural(network.sides[1])} offer {show(supply)}."
         )
     if cut := feasibility(network).cut:
         return f"The market is balanced but infeasible: {cut}."
     ties = "" if network.is_strict else " with the ties broken this way"
-    return f"The market is feasible, but no stable plan saturates it{ties}."
+    return f"The market is feasible, but no stable plan fills every quota{ties}."

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import overload
+from typing import Any, overload
 
+import networkx as nx
 import numpy as np
 
 from .._expansion.copies import LIMIT
@@ -71,7 +72,7 @@ def assignment_plan(G: Network) -> Plan:
 @overload
 def assignment_problem(G: PackedNetwork, *, limit: int | None = LIMIT) -> PackedNetwork: ...
 @overload
-def assignment_problem(G: Graph, *, limit: int | None = LIMIT) -> Graph: ...
+def assignment_problem(G: nx.Graph[Any], *, limit: int | None = LIMIT) -> Graph: ...
 def assignment_problem(G: Network, *, limit: int | None = LIMIT) -> Graph | PackedNetwork:
     """Reduce uncapacitated transportation to assignment, by copying each agent once for each hour.
 

@@ -31,7 +31,7 @@ def test_solve_prints_a_table(cli):
     status, out, err = cli("solve paper.json")
     assert (status, err) == (0, "")
     assert out.splitlines()[1].split() == ["f1", "w3", "1", "1", "1"]
-    assert out.endswith("9 hours in 5 pairs. The plan is stable and saturating.\n")
+    assert out.endswith("9 hours in 5 pairs. The plan is stable, and every quota is filled.\n")
 
 
 @pytest.mark.parametrize("form", ["csv", "json"])

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flowmatch as fm
-from flowmatch._lattice import poset
+from flowmatch._lattice import rotations
 from flowmatch.strategies import markets, opposed_markets
 from tests import oracle
 
@@ -113,7 +113,7 @@ def test_a_pair_that_reaches_its_capacity_orders_two_rotations():
 def test_the_reduction_is_the_same_in_small_blocks(monkeypatch):
     G = fm.irving_leather(16)
     whole = fm.rotation_poset(G)
-    monkeypatch.setattr(poset, "_BLOCK", 7)
+    monkeypatch.setattr(rotations, "_BLOCK", 7)
     assert set(fm.rotation_poset(G).edges) == set(whole.edges)
 
 

@@ -10,6 +10,7 @@ from ..._model.amounts import amount, amounts, show
 from ..._model.errors import require_option
 from ..._model.faces.packed import Network
 from ..._model.faces.plan import PlanLike, as_allocation
+from ..._model.market import RULES
 from ..layout.grid import Edge, Grid
 from ..layout.ordering import arrange, order_notes
 from ..marks.lettering import shown, widest
@@ -101,7 +102,7 @@ def draw_heatmap(
     >>> G = fm.paper_example()
     >>> ax = fm.draw_heatmap(G, fm.stable_plan(G))
     """
-    checked = as_allocation(G, plan)
+    checked = as_allocation(G, plan, RULES)
     network, most = checked.market, int(checked.units.max(initial=1))
     texts = [show(hours) for hours in amounts(checked.units, checked.scale)]
     cell = 24 if max(len(network.firms), len(network.workers)) <= 20 else 13

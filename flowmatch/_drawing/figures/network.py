@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ..._model.allocation import Allocation
 from ..._model.errors import InputError
 from ..._model.faces.packed import Network, as_market
 from ..._model.faces.plan import PlanLike, as_allocation
-from ..._model.market import Market
+from ..._model.market import RULES, Market
 from ..._stability.blocking import BlockingCycle, augment, blocking_cycles
 from ..layout.columns import Columns, unit_positions
 from ..layout.network_scene import network_scene
@@ -19,9 +19,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def subject(G: Network, plan: PlanLike | None) -> tuple[Market, Allocation | None]:
-    network = as_market(G)
-    return network, None if plan is None else as_allocation(network, plan)
+def subject(
+    G: Network, plan: PlanLike | None, honours: Collection[str] = ()
+) -> tuple[Market, Allocation | None]:
+    network = as_market(G, honours)
+    return network, None if plan is None else as_allocation(network, plan, honours)
 
 
 def draw(
@@ -67,7 +69,9 @@ def draw(
     >>> G = fm.paper_example()
     >>> ax = fm.draw(G, fm.stable_plan(G), ranks=True)
     """
-    return show_scene(network_scene(Columns(*subject(G, plan), order, pos, ranks, terminals)), ax)
+    return show_scene(
+        network_scene(Columns(*subject(G, plan, RULES), order, pos, ranks, terminals)), ax
+    )
 
 
 def draw_cycle(
@@ -93,7 +97,7 @@ def draw_cycle(
     --------
     >>> ax = fm.draw_cycle(fm.paper_example(), [[0, 1, 0], [2, 0, 0], [0, 2, 0], [2, 1, 1]])
     """
-    checked = as_allocation(G, plan)
+    checked = as_allocation(G, plan, RULES)
     network = checked.market
     cycle = next(blocking_cycles(network, checked), None) if cycle is None else cycle
     if cycle is None:
@@ -115,6 +119,6 @@ def network_layout(
     >>> fm.network_layout(fm.paper_example())["w2"]
     (1.0, 0.5)
     """
-    network, checked = subject(G, plan)
+    network, checked = subject(G, plan, RULES)
     points = unit_positions(network, checked, order).tolist()
     return {node: (x, y) for node, (x, y) in zip([*network.nodes[0], *network.nodes[1]], points)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from itertools import chain, islice, repeat
 from typing import Any, cast
@@ -24,16 +24,17 @@ NODE_ATTRIBUTES = ("bipartite", "quota")
 ARC_ATTRIBUTES = ("firm_rank", "worker_rank", "capacity", "weight")
 
 
-def pack_graph(G: Graph) -> Market:
-    if not isinstance(G, nx.DiGraph) or G.is_multigraph():
+def pack_graph(G: nx.Graph[Any]) -> Market:
+    if not isinstance(G, nx.Graph) or G.is_multigraph():
         raise InputError(
-            f"a network is a networkx.DiGraph or a PackedNetwork, not {type(G).__name__}"
+            f"a network is a networkx.DiGraph, a Graph or a PackedNetwork, not {type(G).__name__}"
         )
     nodes, own = sides_of(G), dict(G.nodes(data=True))
     quotas = [[own[node]["quota"] for node in side] for side in nodes]
     adjacency = dict(G.adjacency())
+    _drop_outer_arcs(G, adjacency, own)
     for node in nodes[1]:
-        for head in adjacency[node]:
+        for head in (h for h in adjacency[node] if G.is_directed() or own[h]["bipartite"]):
             raise InputError(f"arc {(node, head)!r} leaves a worker; arcs go from firm to worker")
     rows = [adjacency[node] for node in nodes[0]]
     firm = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
@@ -87,13 +88,46 @@ def pack_graph(G: Graph) -> Market:
 def missing_attribute(place: str, key: str, attributes: Any, known: Sequence[str]) -> InputError:
     strange = [other for other in attributes if other not in known and nearest(other, [key])]
     hint = f" (it has {strange[0]!r})" if strange else ""
+    if not strange and known in (NODE_ATTRIBUTES, ARC_ATTRIBUTES):
+        hint = "; from_graph gives any bipartite graph its quotas and ranks"
     return InputError(f"{place} has no {key!r} attribute{hint}")
 
 
-def sides_of(G: Graph) -> tuple[list[Hashable], list[Hashable]]:
+def _outer_nodes(G: nx.Graph[Any]) -> set[Hashable]:
+    """The source, the sink and the groups, if `G` is from `flow_network`."""
+    ends = G.graph.get("source"), G.graph.get("sink")
+    if not (G.is_directed() and all(isinstance(end, str) and end in G for end in ends)):
+        return set()
+    return {node for node in (*ends, *G[ends[0]]) if "bipartite" not in G.nodes[node]}
+
+
+def _drop_outer_arcs(G: nx.Graph[Any], adjacency: dict[Any, Any], own: Mapping[Any, Any]) -> None:
+    """Those arcs only repeat the quotas, so an edit of one must not pass unnoticed."""
+    outer = _outer_nodes(G)
+    for tail, head, arc in G.edges(data=True) if outer else ():
+        if tail in outer or head in outer:
+            agent = head if tail in outer else tail
+            quotas = (
+                {own[f].get("group_quota") for f in G[head]}
+                if agent in outer
+                else {own[agent]["quota"]}
+            )
+            if quotas - {arc.get("capacity")}:
+                raise InputError(
+                    f"arc {(tail, head)!r} and the quota that it stands for differ; change both"
+                )
+            adjacency[tail] = (
+                {} if tail in outer else {h: d for h, d in adjacency[tail].items() if h != head}
+            )
+
+
+def sides_of(G: nx.Graph[Any]) -> tuple[list[Hashable], list[Hashable]]:
     """The firms' nodes and the workers', each in the order declared."""
     nodes: tuple[list[Hashable], list[Hashable]] = [], []
+    outer = _outer_nodes(G)
     for node, attributes in declared_nodes(G).items():
+        if node in outer:
+            continue
         for key in NODE_ATTRIBUTES:
             if key not in attributes:
                 raise missing_attribute(f"node {node!r}", key, attributes, NODE_ATTRIBUTES)

@@ -24,7 +24,7 @@ import numpy as np
 from ..arrays import joined
 from ..errors import InputError
 from ..market import NO_CHOICES, Choices, Market
-from ..names import Graph, name_of
+from ..names import name_of
 from .assemble import MAX_RANK, Arcs
 
 DECLARED, UNRETURNED = IDENTITY = "declared", "unreturned"
@@ -48,7 +48,7 @@ def _number(attributes: Mapping[str, Any]) -> float:
     return number if type(number) is int else math.inf
 
 
-def record_identity(G: Graph, sides: Sides, market: Market) -> None:
+def record_identity(G: nx.Graph[Any], sides: Sides, market: Market) -> None:
     """Number a side if the other has ties or choices not returned, and record those choices."""
     G.graph.pop(UNRETURNED, None)
     for side, choices in enumerate(market.unreturned):
@@ -79,7 +79,7 @@ def _by_agent(choices: Choices) -> dict[int, dict[int, int]]:
     return found
 
 
-def read_unreturned(G: Graph, sides: Sides, arcs: Arcs) -> tuple[Choices, Choices]:
+def read_unreturned(G: nx.Graph[Any], sides: Sides, arcs: Arcs) -> tuple[Choices, Choices]:
     try:
         rows = [
             [
@@ -102,7 +102,7 @@ def read_unreturned(G: Graph, sides: Sides, arcs: Arcs) -> tuple[Choices, Choice
     return found[0], found[1]
 
 
-def _recorded(G: Graph, sides: Sides, side: int) -> Iterator[tuple[int, int | None, int]]:
+def _recorded(G: nx.Graph[Any], sides: Sides, side: int) -> Iterator[tuple[int, int | None, int]]:
     own, others = sides[side], sides[1 - side]
     position: Mapping[str, int | None]
     if G.graph.get(UNRETURNED) is not None:

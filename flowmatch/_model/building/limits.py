@@ -15,6 +15,7 @@ from ..errors import InputError, counted
 from ..market import Market
 from ..names import SIDES, Name
 from .hours import as_matrix, pair_columns, pair_items
+from .matchings import matched_pairs
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,10 @@ def _of_agents(
 
 def plan_columns(network: Market, plan: Any, signed: bool = False) -> tuple[Array, Array, Scaled]:
     values: Any
-    if isinstance(plan, Mapping):
+    if (listed := matched_pairs(network, plan)) is not None:
+        firm, worker = np.array(list(listed), dtype=np.int64).reshape(-1, 2).T
+        values = list(listed.values())
+    elif isinstance(plan, Mapping):
         entries = _without_terminals(network, pair_items(plan, "the plan"))
         firm, worker, values = pair_columns(
             entries, network.firm_index, network.worker_index, "the plan"
@@ -108,7 +112,9 @@ def plan_columns(network: Market, plan: Any, signed: bool = False) -> tuple[Arra
         firm, worker = np.nonzero(matrix != 0)
         values = matrix[firm, worker]
     else:
-        raise InputError(f"a plan is a mapping or a matrix, not {type(plan).__name__}")
+        raise InputError(
+            f"a plan is a mapping, a matrix or a set of edges, not {type(plan).__name__}"
+        )
 
     def place(at: int) -> str:
         return f"hours of ({network.firms[firm[at]]!r}, {network.workers[worker[at]]!r})"
@@ -117,6 +123,7 @@ def plan_columns(network: Market, plan: Any, signed: bool = False) -> tuple[Arra
 
 
 def _without_terminals(network: Market, entries: Any) -> Iterator[tuple[Any, Any, Any]]:
-    """Drop the arcs of a flow dict that touch the source or the sink; the pairs imply them."""
-    source, sink = network.terminals
-    return (e for e in entries if e[0] != source and e[1] != sink and e[:2] != (sink, source))
+    """Drop the arcs of a flow dict that touch the source, the sink or a group; the pairs imply them."""
+    (source, sink), above = network.terminals, set(network.group_nodes)
+    outer = (e for e in entries if e[0] != source and e[1] != sink and e[:2] != (sink, source))
+    return (e for e in outer if e[0] not in above) if above else outer

@@ -61,6 +61,11 @@ def untied(network: Market, seed: Seed = None) -> Market:
 
 def strict_ranks(network: Market, seed: Seed) -> tuple[Arcs, Hours, tuple[Choices, Choices]]:
     """The parts of the network with its ties broken. The arcs keep their positions."""
+    if network.has_group_ties:
+        raise InputError(
+            "ties in the rankings of groups cannot be broken by worker, since a group orders tied workers by "
+            "their own ranks; give strict rankings, or solve the market as it is"
+        )
     lottery = np.arange if seed is None else generator(seed).permutation
     firm_luck, worker_luck = lottery(len(network.firms)), lottery(len(network.workers))
     arcs, (by_firms, by_workers) = arcs_of(network), network.unreturned

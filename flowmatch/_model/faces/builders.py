@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 import networkx as nx
+import numpy as np
 
 from ..building.arguments import from_arguments
+from ..building.bipartite import Score, neighbour_lists, two_sides
 from ..building.graph import sides_of, unpack
-from ..building.identity import UNRETURNED, record_identity
+from ..building.identity import IDENTITY, UNRETURNED, record_identity
+from ..building.preferences import pack_preferences
 from ..building.ties import Seed, strict_ranks, untied
+from ..errors import InputError, notify
+from ..market import RULES
 from ..names import Graph
 from .packed import Network, PackedNetwork, as_market
+
+_AnyGraph = TypeVar("_AnyGraph", bound="nx.Graph[Any]")
 
 
 def from_preferences(
@@ -75,8 +82,8 @@ def from_preferences(
 @overload
 def break_ties(G: PackedNetwork, seed: Seed = None) -> PackedNetwork: ...
 @overload
-def break_ties(G: Graph, seed: Seed = None) -> Graph: ...
-def break_ties(G: Network, seed: Seed = None) -> Graph | PackedNetwork:
+def break_ties(G: _AnyGraph, seed: Seed = None) -> _AnyGraph: ...
+def break_ties(G: Network, seed: Seed = None) -> nx.Graph[Any] | PackedNetwork:
     """Return a copy of a network, of the same type, in which no agent is indifferent.
 
     Parameters
@@ -98,7 +105,7 @@ def break_ties(G: Network, seed: Seed = None) -> Graph | PackedNetwork:
     >>> list(fm.break_ties(G).edges(data="firm_rank"))
     [('a', 'x', 1), ('a', 'y', 2)]
     """
-    network = as_market(G)
+    network = as_market(G, RULES)
     if not isinstance(G, nx.Graph):
         return PackedNetwork(untied(network, seed))
     arcs, _, unreturned = strict_ranks(network, seed)
@@ -110,3 +117,85 @@ def break_ties(G: Network, seed: Seed = None) -> Graph | PackedNetwork:
             H.nodes[node].pop(UNRETURNED, None)
         record_identity(H, own, replace(network, unreturned=unreturned))
     return H
+
+
+def from_graph(
+    B: Any,
+    firms: Iterable[Hashable] | None = None,
+    score: Score = None,
+    seed: Seed = None,
+    demand: Any = 1,
+    supply: Any = 1,
+    capacity: Any = None,
+) -> Graph:
+    """Make a network of any bipartite graph.
+
+    Parameters
+    ----------
+    B : networkx.Graph, networkx.DiGraph or matrix
+        A biadjacency matrix, dense or sparse, has a row for each firm, and its entries as `weight`.
+    firms : collection of nodes, optional
+        By default, those whose `bipartite` is 0. Without that attribute they are the tails of a
+        digraph, or else are found by colouring, with a `Notice`.
+    score : str or callable, optional
+        An edge attribute, or a function of (agent, partner). Higher is better, and equal is a tie.
+        Without one, each node prefers its neighbours in adjacency order.
+    seed : int or numpy.random.Generator, optional
+        Alone, it gives random preferences. With a `score`, it breaks the ties at random.
+    demand, supply, capacity
+        As in `from_preferences`, or the name of an attribute. An edge's own `capacity` is the default.
+
+    Returns
+    -------
+    networkx.DiGraph
+        Its nodes and arcs keep their other attributes.
+
+    Raises
+    ------
+    InputError
+        If the graph has an odd cycle, which the message names.
+
+    Examples
+    --------
+    >>> dict(fm.stable_plan(fm.from_graph(nx.complete_bipartite_graph(2, 2))))
+    {(0, 2): 1, (1, 3): 1}
+    """
+    if isinstance(B, np.ndarray | list) or hasattr(B, "tocsr"):
+        from scipy.sparse import csr_array
+
+        B = nx.bipartite.from_biadjacency_matrix(csr_array(B))
+    lists, side = neighbour_lists(B, score, seed), two_sides(B, firms)
+    own = [{node: lists[node] for node in side if side[node] == at} for at in (0, 1)]
+    edges = {(a, b) if side[b] else (b, a): attributes for a, b, attributes in B.edges(data=True)}
+
+    def quotas(given: Any, nodes: Iterable[Hashable]) -> Any:
+        if not isinstance(given, str):
+            return given
+        for node in (node for node in nodes if given not in B.nodes[node]):
+            raise InputError(f"node {node!r} has no {given!r} attribute")
+        return {node: B.nodes[node][given] for node in nodes}
+
+    if capacity is None or isinstance(capacity, str):
+        key, capacity = (
+            capacity,
+            {pair: data.get(capacity or "capacity") for pair, data in edges.items()},
+        )
+        if key and edges and not any(key in attributes for attributes in edges.values()):
+            raise InputError(f"no edge has the attribute {key!r}")
+    hours = quotas(demand, own[0]), quotas(supply, own[1])
+    market = pack_preferences(own[0], own[1], *hours, capacity)
+    G = unpack(market)
+    if any(
+        attributes.get("quota", G.nodes[node]["quota"]) != G.nodes[node]["quota"]
+        for node, attributes in B.nodes(data=True)
+    ):
+        notify("the nodes' own 'quota' was replaced; demand='quota' and supply='quota' keep it")
+    for node, attributes in B.nodes(data=True):
+        G.nodes[node].update(
+            {k: v for k, v in attributes.items() if k not in IDENTITY} | G.nodes[node]
+        )
+    for pair, attributes in edges.items():
+        G.edges[pair].update(
+            {k: v for k, v in attributes.items() if k != "capacity"} | G.edges[pair]
+        )
+    return G

@@ -185,7 +185,7 @@ class PackedNetwork:
         )
 
     @staticmethod
-    def from_graph(G: Graph) -> PackedNetwork:
+    def from_graph(G: nx.Graph[Any]) -> PackedNetwork:
         """Check and pack a graph. Later edits of the graph do not reach the result."""
         return PackedNetwork(pack_graph(G))
 
@@ -194,7 +194,7 @@ class PackedNetwork:
         return unpack(self._market)
 
 
-Network: TypeAlias = "Graph | PackedNetwork | Market"
+Network: TypeAlias = "nx.Graph[Any] | PackedNetwork | Market"
 """A network argument. The package itself passes a `Market`."""
 
 Form: TypeAlias = "type[Graph] | type[PackedNetwork] | None"

@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, ItemsView, Iterator, Mapping, Sequence
-from typing import Any, TypeAlias
+import html
+from collections.abc import Collection, Hashable, ItemsView, Iterable, Iterator, Mapping
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ..allocation import Allocation
-from ..amounts import Amount, amounts
+from ..allocation import Allocation, upper_arcs
+from ..amounts import Amount, amount, amounts, show
 from ..arrays import Array
+from ..building.graph import ARC_ATTRIBUTES, unpack
 from ..building.limits import Violation, checked_hours
-from ..errors import InfeasibleError, some
+from ..errors import InfeasibleError, counted, some
 from ..market import RULES, Market
-from ..names import Pair
+from ..names import Graph, Name, Pair
 from .packed import Network, as_market
 
-PlanLike: TypeAlias = "Mapping[Any, Any] | Array | Sequence[Sequence[Any]] | Allocation"
+if TYPE_CHECKING:
+    import pandas
+
+_SHOWN = 20
+PlanLike: TypeAlias = "Mapping[Any, Any] | Array | Iterable[Any] | Allocation"
 
 
 class Plan(Mapping[Pair, Amount]):
@@ -29,7 +36,8 @@ class Plan(Mapping[Pair, Amount]):
     ----------
     G : networkx.DiGraph or PackedNetwork
     hours : mapping or matrix
-        ``{(firm, worker): hours}``, a NetworkX flow dict, or a matrix with a row for each firm.
+        ``{(firm, worker): hours}``, a NetworkX flow dict, or a matrix with a row for each firm; or, for
+        an hour to a pair, a set of edges, a mate dictionary or ``{firm: [workers]}``.
 
     Raises
     ------
@@ -82,6 +90,54 @@ class Plan(Mapping[Pair, Amount]):
         """Whether every quota is used in full (Definition 1 of Oviedo and Rubio Duca)."""
         return self._allocation.is_saturating
 
+    def of_firm(self, firm: Name) -> dict[Name, Amount]:
+        """A firm's ``{worker: hours}``, best first."""
+        return self._allocation.lot(0, firm)
+
+    def of_worker(self, worker: Name) -> dict[Name, Amount]:
+        """A worker's ``{firm: hours}``, best first."""
+        return self._allocation.lot(1, worker)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A data frame with the columns firm, worker, hours, firm_rank and worker_rank."""
+        import pandas
+
+        return pandas.DataFrame(
+            list(self._allocation.rows()), columns=["firm", "worker", "hours", *ARC_ATTRIBUTES[:2]]
+        )
+
+    def to_graph(self) -> Graph:
+        """The network with only the arcs that are in use, each with its `hours`."""
+        inner, (firms, workers) = self._allocation, self._allocation.market.nodes
+        G, ends = unpack(inner.market), (end[inner.arcs].tolist() for end in inner.market.ends)
+        for f, w, hours in zip(*ends, amounts(inner.units, inner.scale)):
+            G[firms[f]][workers[w]]["hours"] = hours
+        G.remove_edges_from([(f, w) for f, w, arc in G.edges(data=True) if "hours" not in arc])
+        return G
+
+    def _repr_html_(self) -> str:
+        words = self._allocation.market.sides
+        rows = [
+            (f, w, show(x), *ranks) for f, w, x, *ranks in islice(self._allocation.rows(), _SHOWN)
+        ]
+
+        def line(tag: str, cells: Iterable[object]) -> str:
+            return (
+                "<tr>"
+                + "".join(f"<{tag}>{html.escape(str(text))}</{tag}>" for text in cells)
+                + "</tr>"
+            )
+
+        head = line("th", (*words, "hours", *(f"{word}'s rank" for word in words)))
+        size = f"{counted(show(self.total_hours), 'hour')} in {counted(len(self), 'pair')}"
+        size += f"; the first {_SHOWN} are shown" * (len(self) > _SHOWN)
+        body = "".join(line("td", row) for row in rows)
+        # The classes keep MathJax from reading a name's dollar signs.
+        return (
+            '<table class="tex2jax_ignore '
+            f'mathjax_ignore"><caption>{size}</caption><thead>{head}</thead><tbody>{body}</tbody></table>'
+        )
+
     def to_numpy(self, dtype: Any = None) -> Array:
         """The matrix of hours, with a row for each firm and a column for each worker.
 
@@ -99,8 +155,11 @@ class Plan(Mapping[Pair, Amount]):
         """The plan as NetworkX writes a flow, on the nodes and arcs of `flow_network`."""
         inner, network = self._allocation, self._allocation.market
         (firms, workers), (source, sink) = network.nodes, network.terminals
-        by_firm, by_worker = (amounts(used, inner.scale) for used in inner.used)
-        flow: dict[Hashable, dict[Hashable, Amount]] = {source: dict(zip(firms, by_firm))}
+        by_worker = amounts(inner.used[1], inner.scale)
+        flow: dict[Hashable, dict[Hashable, Amount]] = {}
+        for tail, head, units, _ in upper_arcs(inner):
+            flow.setdefault(tail, {})[head] = amount(units, inner.scale)
+        flow.setdefault(source, {})
         flow.update((firm, {}) for firm in firms)
         hours = amounts(inner.every_arc(), inner.scale)
         for f, w, value in zip(network.arc_firm.tolist(), network.arc_worker.tolist(), hours):
@@ -164,5 +223,5 @@ def capacity_matrix(G: Network) -> Array:
     >>> fm.capacity_matrix(fm.paper_example()).tolist()
     [[0, 1, 1], [2, 0, 1], [0, 2, 0], [2, 2, 1]]
     """
-    network = as_market(G)
+    network = as_market(G, RULES)
     return as_plan(Allocation.of_every_arc(network, network.clipped_capacity())).to_numpy()

@@ -1,0 +1,1 @@
+"""Deferred acceptance where quotas lie inside quotas, on either side."""

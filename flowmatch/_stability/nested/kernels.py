@@ -1,0 +1,204 @@
+"""The two phases of `..kernels`, for nested limits. `state` describes the arrays."""
+
+from __future__ import annotations
+
+from ..._model.engine import Kernel, Vector, helper
+from ..trees import Trees, cut, find_root, least_room, link, tightest, use_room
+from .state import DOWN, UNLINKED, UP, Run, goes_up, leaf, next_arc
+
+
+@helper
+def _worst_held(run: Run, node: int) -> int:
+    """The worst arc that a full receiver holds. From now on it refuses that arc, and all that are worse."""
+    arcs, at = run.taking.arcs, run.receivers.last_at[node]
+    while run.hours[arcs[at]] == 0:
+        at -= 1
+    run.receivers.last_at[node], run.receivers.cutoff[node] = at, run.taking.place[arcs[at]]
+    return arcs[at]  # type: ignore[no-any-return]
+
+
+@helper
+def _hand(run: Run, queue: Vector, ends: Vector, node: int, hours: int) -> None:
+    """Give a proposer hours to place. The queue is a ring from ``ends[0]``, with ``ends[1]`` waiting."""
+    if run.proposers.unplaced[node] == 0 and node != ends[2]:
+        queue[(ends[0] + ends[1]) % len(queue)] = node
+        ends[1] += 1
+    run.proposers.unplaced[node] += hours
+
+
+@helper
+def _shed(run: Run, queue: Vector, ends: Vector, node: int) -> None:
+    """A receiver that is over its limit gives back its worst hours."""
+    taking, spare = run.taking, run.receivers.spare
+    while spare[node] <= 0:
+        arc = _worst_held(run, node)
+        if spare[node] == 0:
+            break
+        refused = min(-spare[node], run.hours[arc])
+        run.hours[arc] -= refused
+        spare[taking.outer[arc]] += refused
+        if taking.inner[arc] >= 0:
+            spare[taking.inner[arc]] += refused
+        _hand(run, queue, ends, leaf(run.giving, arc), refused)
+
+
+@Kernel
+def propose_nested(run: Run, queue: Vector, ends: Vector, patience: int) -> bool:
+    """Nodes take turns to offer all their unplaced hours. Return whether that ended the run."""
+    giving, taking, proposers, receivers, capacity, hours = run
+    unplaced, credit = proposers.unplaced, patience * len(queue)
+    while ends[1]:
+        node = ends[2] = queue[ends[0]]
+        ends[0], ends[1] = (ends[0] + 1) % len(queue), ends[1] - 1
+        while unplaced[node] > 0:
+            if credit <= 0:
+                return False
+            arc, offered = next_arc(run, node), unplaced[node]
+            if goes_up(run, node, arc):
+                proposers.spare[node] += offered
+                unplaced[node] = 0
+                _hand(run, queue, ends, giving.parent[node], offered)
+            if arc < 0 or unplaced[node] == 0:
+                break
+            credit += -1 if hours[arc] else patience
+            if capacity[arc] >= 0:
+                offered = min(offered, capacity[arc] - hours[arc])
+            through = leaf(giving, arc)
+            if through != node:
+                offered = min(offered, proposers.spare[through])
+                proposers.spare[through] -= offered
+            unplaced[node] -= offered
+            hours[arc] += offered
+            receivers.spare[taking.outer[arc]] -= offered
+            if taking.inner[arc] >= 0:
+                receivers.spare[taking.inner[arc]] -= offered
+                _shed(run, queue, ends, taking.inner[arc])
+            _shed(run, queue, ends, taking.outer[arc])
+    return True
+
+
+# In the trees, the receivers are numbered after the proposers. A link's room is what can cross it
+# before something fills or empties. One that drains an inner node has more room than it can use.
+
+
+@helper
+def _most(run: Run, arc: int) -> int:
+    capacity: int = run.capacity[arc]
+    return run.giving.limit[run.giving.outer[arc]] + 1 if capacity < 0 else capacity
+
+
+@helper
+def _settle(run: Run, node: int, via: int, room: int) -> None:
+    """Write back what a link with this much room left stands for."""
+    receiver = node - len(run.giving.parent)
+    if via >= 0:
+        run.hours[via] = _most(run, via) - room if receiver < 0 else room
+    elif receiver < 0 and via == UP:
+        run.proposers.spare[node] = run.giving.limit[node] + 1 - room
+    elif receiver < 0:
+        run.proposers.spare[DOWN - via] = room
+    elif via == UP:
+        run.receivers.spare[receiver] = room
+    else:
+        run.receivers.spare[DOWN - via] = run.taking.limit[DOWN - via] + 1 - room
+
+
+@helper
+def _set_via(run: Run, node: int, via: int) -> int:
+    """Note what a node's link stands for, and return what the last one did."""
+    count = len(run.giving.parent)
+    if node < count:
+        before: int = run.proposers.via[node]
+        run.proposers.via[node] = via
+    else:
+        before = run.receivers.via[node - count]
+        run.receivers.via[node - count] = via
+    return before
+
+
+@helper
+def _way_from_proposer(run: Run, node: int) -> tuple[int, int, int]:
+    """The link that a root should have: what it stands for, its target and its room.
+
+    `UNLINKED` with a target means that the target's link is in the way; with -1, that hours end here.
+    """
+    giving, via = run.giving, run.proposers.via
+    arc = next_arc(run, node)
+    if goes_up(run, node, arc):
+        kind = UNLINKED if via[giving.parent[node]] == DOWN - node else UP
+        return kind, giving.parent[node], giving.limit[node] + 1 - run.proposers.spare[node]
+    if arc < 0:
+        return UNLINKED, -1, 0
+    inner = leaf(giving, arc)
+    if inner != node:
+        return UNLINKED if via[inner] == UP else DOWN - inner, inner, run.proposers.spare[inner]
+    return arc, len(giving.parent) + leaf(run.taking, arc), _most(run, arc) - run.hours[arc]
+
+
+@helper
+def _way_from_receiver(run: Run, node: int) -> tuple[int, int, int]:
+    taking, receivers, count = run.taking, run.receivers, len(run.giving.parent)
+    outer = taking.parent[node]
+    if outer >= 0:
+        arc = taking.arcs[receivers.last_at[outer]]
+        is_worst = taking.inner[arc] == node and receivers.cutoff[outer] == taking.place[arc]
+        if is_worst and run.hours[arc] > 0:  # the outer node would only send the hours back
+            return arc, leaf(run.giving, arc), run.hours[arc]
+        if receivers.via[outer] == DOWN - node:
+            return UNLINKED, count + outer, 0
+    if receivers.spare[node] > 0:
+        return (UP, count + outer, receivers.spare[node]) if outer >= 0 else (UNLINKED, -1, 0)
+    while True:
+        arc = taking.arcs[receivers.last_at[node]]
+        receivers.cutoff[node], maker = taking.place[arc], leaf(run.giving, arc)
+        if run.proposers.via[maker] == arc:
+            return UNLINKED, maker, 0
+        if run.hours[arc] > 0:
+            break
+        receivers.last_at[node] -= 1
+    inner = leaf(taking, arc)
+    if inner != node:
+        kind = UNLINKED if receivers.via[inner] == UP else DOWN - inner
+        return kind, count + inner, taking.limit[inner] + 1 - receivers.spare[inner]
+    return arc, maker, run.hours[arc]
+
+
+@Kernel
+def propose_nested_along_trees(run: Run, trees: Trees) -> None:
+    """Push the remaining hours along whole chains and cycles.
+
+    Each node's link changes once for each of its arcs.
+    """
+    unplaced, count = run.proposers.unplaced, len(run.giving.parent)
+    for source in range(count):
+        while unplaced[source] > 0:
+            root = find_root(trees, source)
+            pushed = least_room(trees, root, unplaced[source])
+            if pushed == 0:
+                via, target, room = UNLINKED, tightest(trees, root), 0
+            elif root < count:
+                via, target, room = _way_from_proposer(run, root)
+            else:
+                via, target, room = _way_from_receiver(run, root - count)
+            if target < 0:
+                if root >= count:
+                    pushed = min(pushed, run.receivers.spare[root - count])
+                    run.receivers.spare[root - count] -= pushed
+                use_room(trees, root, pushed)
+                unplaced[source] -= pushed
+            elif via == UNLINKED:
+                _settle(run, target, _set_via(run, target, UNLINKED), cut(trees, target))
+            elif find_root(trees, target) != root:
+                link(trees, root, target, room)
+                _set_via(run, root, via)
+            else:  # A cycle: any hour that enters goes round until some link of it has no room.
+                pushed = least_room(trees, root, room)
+                use_room(trees, root, pushed)
+                _settle(run, root, via, room - pushed)
+                if pushed < room:
+                    target = tightest(trees, root)
+                    _settle(run, target, _set_via(run, target, UNLINKED), cut(trees, target))
+    for node in range(count + len(run.taking.parent)):
+        via = _set_via(run, node, UNLINKED)
+        if via != UNLINKED:
+            _settle(run, node, via, cut(trees, node))
