@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-oldest lint figures bench
+.PHONY: demo test test-browser test-oldest docs lint figures bench
 
 demo: .venv/.installed
 	$(BIN)/flowmatch solve examples/paper.json
 
 test: .venv/.installed-dev
 	$(BIN)/python -m pytest -q -n 2
+
+test-browser: .venv/.installed-browser
+	$(BIN)/python -m pytest -q tests/browser/test_page.py
+
+docs: .venv/.installed-docs
+	$(BIN)/python .ci/build_docs.py
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

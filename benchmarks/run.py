@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+import warnings
 from importlib.metadata import version
 
 import command_line
@@ -10,8 +11,11 @@ import files
 import million_pairs
 import rivals
 import scaling
+import searches
 import structure
 from harness import warm_up
+
+import flowmatch as fm
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
@@ -28,6 +32,10 @@ if __name__ == "__main__":
         "hours": scaling.hours,
         "size": lambda: scaling.size(options.plot),
         "processes": command_line.processes,
+        "ties": lambda: searches.ties(options.cap),
+        "solvers": searches.solvers,
+        "groups": lambda: searches.groups(options.cap),
+        "roommates": lambda: searches.roommates(options.cap),
         "files": files.files,
         "lattice": structure.lattice,
         "others": structure.others,
@@ -38,6 +46,7 @@ if __name__ == "__main__":
     print(
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}"
     )
+    warnings.simplefilter("ignore", fm.Notice)
     warm_up()
     for name in options.parts or parts:
         parts[name]()

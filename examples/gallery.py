@@ -8,6 +8,7 @@ import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+from projects import projects
 from supply_chain import supply_chain
 
 import flowmatch as fm
@@ -34,6 +35,15 @@ fm.animate_rounds(G, mu2, folder / "rounds.gif")
 
 T = fm.read(here / "teaching_assistants.xlsx")
 save(fm.draw_heatmap(T, fm.stable_plan(T)), "heatmap.png")
+save(fm.draw(T, fm.stable_plan(T)), "assistants.png")
+save(fm.draw_ranks(T, fm.stable_plan(T)), "ranks.png")
+fm.animate_proposals(G, folder / "proposals.gif")
+
+P = projects({"firms": {"Auctions": 1}})
+save(fm.draw(P, fm.least_blocked_plan(P).plan), "groups.png")
+people = {"a": "bcd", "b": "cae", "c": "abd", "d": "eac", "e": "db"}
+people = {name: list(choices) for name, choices in people.items()}
+save(fm.draw_roommates(people, fm.stable_roommates(people, halves=True)), "roommates.png")
 
 save(fm.draw_rotation_poset(fm.irving_leather(4, hours=3)), "poset.png")
 save(fm.draw_lattice(fm.irving_leather(4)), "lattice.png")

@@ -7,6 +7,9 @@ from ._drawing.figures.flow import draw_flow
 from ._drawing.figures.hasse import draw_lattice, draw_rotation_poset
 from ._drawing.figures.matrices import draw_block_matrix, draw_heatmap
 from ._drawing.figures.network import draw, draw_cycle, network_layout
+from ._drawing.figures.proposals import animate_proposals
+from ._drawing.figures.ranks import draw_ranks
+from ._drawing.figures.roommates import draw_roommates
 from ._drawing.figures.rounds import animate_rounds, draw_rounds
 from ._drawing.figures.sweep import draw_sweep
 from ._drawing.render.output import save_figure
@@ -48,6 +51,7 @@ from ._model.faces.flow import flow_network, residual_network
 from ._model.faces.packed import PackedNetwork
 from ._model.faces.plan import Plan, capacity_matrix, violations
 from ._model.names import Agent, SubAgent
+from ._report.page import write_report
 from ._roommates.solve import stable_roommates
 from ._search.improve import improve
 from ._search.least_blocked import least_blocked_plan
@@ -85,6 +89,7 @@ __all__ = [
     "Step",
     "SubAgent",
     "Violation",
+    "animate_proposals",
     "animate_rounds",
     "apply_rotations",
     "assignment_plan",
@@ -106,6 +111,8 @@ __all__ = [
     "draw_flow",
     "draw_heatmap",
     "draw_lattice",
+    "draw_ranks",
+    "draw_roommates",
     "draw_rotation_poset",
     "draw_rounds",
     "draw_side_by_side",
@@ -156,4 +163,5 @@ __all__ = [
     "violations",
     "write",
     "write_plan",
+    "write_report",
 ]

@@ -22,6 +22,7 @@ from .experiment import experiment
 from .generate import generate
 from .inspect import inspect, template
 from .lattice import lattice
+from .report import report
 from .solve import solve
 from .text import harmless
 
@@ -31,6 +32,7 @@ from .text import harmless
         solve,
         check,
         explain,
+        report,
         inspect,
         template,
         expand,

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from .._drawing.figures import expansion, hasse, matrices, network, rounds
+from .._drawing.figures import expansion, hasse, matrices, network, ranks, rounds
 from .._drawing.layout.ordering import ORDERS
 from .._drawing.render.output import SUFFIXES, save_figure
 from .._files.disk import suffix_of
@@ -23,6 +23,7 @@ _FIGURES: dict[str, Callable[..., Any]] = {
     "z": matrices.draw_block_matrix,
     "pi": partial(matrices.draw_block_matrix, matrix="pi"),
     "heatmap": matrices.draw_heatmap,
+    "ranks": ranks.draw_ranks,
     "rounds": rounds.draw_rounds,
     "poset": hasse.draw_rotation_poset,
     "lattice": hasse.draw_lattice,

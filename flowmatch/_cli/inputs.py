@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, wraps
 from typing import Any
 
@@ -71,11 +71,12 @@ class Inputs:
     reading: dict[str, Any]
     untie: bool
     lottery: int | None
+    account: Account = field(default_factory=Account)
 
     @cached_property
     def network(self) -> Market:
         with collector_paused():
-            network = read_market(self.problem, self.reading, Account())
+            network = read_market(self.problem, self.reading, self.account)
         return untied(network, self.lottery) if self.untie or self.lottery is not None else network
 
     def hours(self) -> dict[Pair, Amount]:

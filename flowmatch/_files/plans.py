@@ -17,10 +17,11 @@ from .account import Account, accounting
 from .columns.side_tables import amounts_by_pair
 from .disk import FilePath, located, save, suffix_of
 from .documents.json_format import nested_amounts, number_of, sections
-from .grids.delimited import read_delimited
+from .grids.delimited import Rows, read_delimited
 from .grids.sources import is_frame, is_json, one_table, open_file, open_table
 from .layouts.finish import known_names
 from .options import Options
+from .summary import plan_sheets
 from .text.json_text import json_amount, json_text, label_of, parse_json
 from .text.labels import Labels, labels_of, names_by_label
 from .text.words import heading
@@ -140,10 +141,17 @@ def plan_json(plan: Allocation) -> str:
 
 
 def write_plan(plan: Plan, path: FilePath) -> None:
-    """Save a `Plan`, whole or not at all, as .csv, .tsv, .xlsx or .json. See `read_plan`."""
+    """Save a `Plan`, whole or not at all, as .csv, .tsv, .xlsx or .json. See `read_plan`.
+
+    A workbook also has a summary, a sheet for each side, and the hours left with their reasons.
+    """
     if not isinstance(plan, Plan):
         raise InputError(f"write_plan takes a Plan, not {type(plan).__name__}; use Plan(G, hours)")
     if suffix_of(path, PLAN_SUFFIXES, "a plan file") == "json":
         save({Path(path): plan_json(allocation_of(plan)).encode()})
-    else:
-        save(table_files(path, {"plan": [COLUMNS, *plan_rows(allocation_of(plan))]}))
+        return
+    inner = allocation_of(plan)
+    sheets: dict[str, Rows] = {"plan": [COLUMNS, *plan_rows(inner)]}
+    if Path(path).suffix.lower() == ".xlsx" and not inner.unknown:
+        sheets |= plan_sheets(inner)
+    save(table_files(path, sheets))

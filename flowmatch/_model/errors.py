@@ -93,3 +93,7 @@ def plural(noun: str) -> str:
     if noun in ("man", "woman", "person", "child"):
         return {"person": "people", "child": "children"}.get(noun, f"{noun[:-2]}en")
     return noun + ("es" if re.search("(s|x|ch|sh)$", noun) else "s")
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

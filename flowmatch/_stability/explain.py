@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import repeat
 
 import numpy as np
 
 from .._model.allocation import Allocation
 from .._model.amounts import amount, show
-from .._model.arrays import Array
+from .._model.arrays import Array, starts
 from .._model.errors import InputError, counted, some
 from .._model.faces.packed import Network
 from .._model.faces.plan import PlanLike, as_allocation
-from .._model.market import RULES, Groups
+from .._model.market import RULES, Choices, Groups
 from .._model.names import SIDES, Name, Pair, find
-from .._model.tiers import tiers
+from .._model.tiers import ladders, tiers
 from .blocking import Residual, group_bars, wanted_below
 
 
@@ -96,14 +97,14 @@ class Reasons:
         self.ends = network.arc_firm, network.arc_worker
         self.ranks = network.firm_rank, network.worker_rank
         self.bars = wanted_below(plan, 0), wanted_below(plan, 1)
+        self._held = cache(
+            lambda side, agent: sorted(
+                self.residual.held[side].get(agent, ()), key=lambda a: (self.ranks[side][a], a)
+            )
+        )
 
     def for_agent(self, side: int, agent: int) -> Explanation:
-        arcs = self.ends[side] == agent
-        lonely = self.network.unreturned[side]
-        lonely = lonely.take(lonely.agent == agent)
-        ranks = np.concatenate((self.ranks[side][arcs], lonely.rank))
-        others = np.concatenate((self.ends[1 - side][arcs], lonely.other))
-        pairs = [(o, agent) if side else (agent, o) for o in others[np.lexsort((others, ranks))]]
+        choices = self.choices(side, agent)
         used, spare = (
             amount(units[side][agent], self.plan.scale)
             for units in (self.plan.used, self.plan.spare)
@@ -112,15 +113,57 @@ class Reasons:
             f"{self.network.sides[side]} {self.names[side][agent]} has {show(used)} of its "
             f"{counted(show(used + spare), 'hour')}, with {show(spare) if spare else 'none'} left"
         )
-        if not pairs:
+        if not choices:
             summary += "; it has no acceptable partner"
-        return Explanation(summary, tuple(self.for_pair(*pair) for pair in pairs))
+        return Explanation(
+            summary, tuple(self.for_choice(side, agent, *choice[1:]) for choice in choices)
+        )
 
-    def for_pair(self, f: int, w: int) -> Reason:
+    def choices(self, side: int, agent: int) -> list[tuple[int, int, int]]:
+        """An agent's list in order: each rank, partner and arc, which is -1 for an unreturned choice."""
+        ladder, (lonely, start) = ladders(self.network)[side], self._lonely[side]
+        arcs, own = (
+            ladder.order[ladder.start[agent] : ladder.start[agent + 1]],
+            slice(*start[agent : agent + 2]),
+        )
+        mutual = zip(
+            self.ranks[side][arcs].tolist(), self.ends[1 - side][arcs].tolist(), arcs.tolist()
+        )
+        return sorted(
+            [*mutual, *zip(lonely.rank[own].tolist(), lonely.other[own].tolist(), repeat(-1))]
+        )
+
+    @cached_property
+    def _lonely(self) -> list[tuple[Choices, Array]]:
+        return [
+            (
+                choices.take(np.argsort(choices.agent, kind="stable")),
+                starts(np.bincount(choices.agent, minlength=len(names))),
+            )
+            for choices, names in zip(self.network.unreturned, self.names)
+        ]
+
+    def for_choice(self, side: int, agent: int, other: int, arc: int) -> Reason:
+        f, w = (other, agent) if side else (agent, other)
+        if arc >= 0:
+            return self.for_pair(f, w, arc)
+        return Reason(
+            (self.names[0][f], self.names[1][w]),
+            "not returned",
+            self._not_listed(side, agent, other),
+        )
+
+    def _not_listed(self, side: int, agent: int, other: int) -> str:
+        return (
+            "the choice was not returned: "
+            f"{self.names[1 - side][other]} does not list {self.names[side][agent]}"
+        )
+
+    def for_pair(self, f: int, w: int, arc: int = -1) -> Reason:
         pair = self.names[0][f], self.names[1][w]
-        arc = int(self.network.find_arcs([f], [w])[0])
+        arc = int(self.network.find_arcs([f], [w])[0]) if arc < 0 else arc
         if arc < 0:
-            return Reason(pair, "not returned", self._unreturned((f, w), pair))
+            return Reason(pair, "not returned", self._unreturned((f, w)))
         if self.residual.room(arc) == 0:
             hours = counted(show(self.plan.hours.get(pair, 0)), "hour")
             return Reason(pair, "capacity", f"their capacity of {hours} is reached")
@@ -151,22 +194,26 @@ class Reasons:
     def group_bars(self) -> Array:
         return group_bars(self.plan)
 
-    def _unreturned(self, ends: tuple[int, int], pair: Pair) -> str:
+    def _unreturned(self, ends: tuple[int, int]) -> str:
         for side, lonely in enumerate(self.network.unreturned):
             if ((lonely.agent == ends[side]) & (lonely.other == ends[1 - side])).any():
-                return f"the choice was not returned: {pair[1 - side]} does not list {pair[side]}"
+                return self._not_listed(side, ends[side], ends[1 - side])
         return "they are not an acceptable pair: they do not both list the other"
 
     def _full(self, side: int, agent: int, arc: int) -> str:
         who, rank = f"{self.network.sides[side]} {self.names[side][agent]}", self.ranks[side]
-        held = np.sort(np.array(self.residual.held[side].get(int(agent), ()), dtype=int))
-        if not len(held):
+        held = self._held(side, int(agent))
+        if not held:
             return f"{who} has a quota of 0"
-        held = held[held != arc]
-        if not len(held):
+        if not (
+            held := [other for other in held if other != arc]
+            if arc in self.residual.units
+            else held
+        ):
             return f"{who} already has all its hours in this pair"
-        held = held[np.argsort(rank[held], kind="stable")]
-        partners = some([self.names[1 - side][other] for other in self.ends[1 - side][held]])
+        partners = some(
+            [self.names[1 - side][self.ends[1 - side][other]] for other in held[:5]] + held[5:]
+        )
         how = "likes as well or better" if rank[held[-1]] == rank[arc] else "prefers"
         rest = "otherwise " if arc in self.residual.units else ""
         return f"{who} is {rest}full of partners that it {how}: {partners}"

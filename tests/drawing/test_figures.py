@@ -12,6 +12,9 @@ from PIL import Image
 
 import flowmatch as fm
 from flowmatch._cli import run
+from flowmatch._drawing.figures.network import subject
+from flowmatch._drawing.layout.columns import Columns
+from flowmatch._drawing.layout.network_scene import network_scene
 from tests import oracle
 
 AWKWARD = ["$x$ 50% off_#1", r"R&D \input{a} ~^", "Zoë -- 'Ñ' <b>", "$unclosed"]
@@ -264,3 +267,45 @@ def test_the_command_draws_each_figure(figure, examples):
     assert run(["draw", *files, "--figure", figure, "-o", "out.svg"]) == 0
     assert "</text>" in Path("out.svg").read_text(encoding="utf-8")
     assert not plt.get_fignums()
+
+
+def test_width_shows_hours_and_the_legend_only_what_is_drawn():
+    G = fm.from_preferences({"a": ["x"], "b": ["y"]}, {"x": ["a"], "y": ["b"]}, {"a": 1, "b": 9}, 9)
+    ax = fm.draw(G, fm.stable_plan(G))
+    words = {text.get_text() for text in ax.texts}
+    assert "in use" in words
+    assert not words & {"idle", "at capacity"}
+    thin, thick = sorted(
+        line.width for line in network_scene(Columns(*subject(G, fm.stable_plan(G)))).lines[:2]
+    )
+    assert thick > 2 * thin
+
+
+def test_named_agents_are_untangled(examples):
+    G = fm.read(examples / "teaching_assistants.xlsx")
+    plan = fm.stable_plan(G)
+    given, auto = (
+        sum(
+            (at[f][1] - at[g][1]) * (at[w][1] - at[v][1]) < 0
+            for (f, w), (g, v) in combinations(plan, 2)
+        )
+        for at in (fm.network_layout(G, plan, order=order) for order in ("given", "auto"))
+    )
+    assert auto < given / 3
+
+
+def test_a_long_lattice_and_a_long_name_keep_a_usable_shape():
+    name = "a very long name " * 30
+    for ax in (
+        fm.draw_lattice(fm.irving_leather(2, hours=30)),
+        fm.draw(fm.from_preferences({name: ["w"]}, {"w": [name]})),
+    ):
+        width, height = ax.figure.get_size_inches()
+        assert height < 3 * width < 30
+
+
+def test_the_chart_of_ranks_counts_hours():
+    G = fm.from_preferences({"a": ["x", "y"]}, {"x": ["a"], "y": ["a"]}, 30, {"x": 17, "y": 21})
+    assert {"1st", "17", "2nd", "13", "left over", "8"} <= {
+        text.get_text() for text in fm.draw_ranks(G, fm.stable_plan(G)).texts
+    }

@@ -292,9 +292,9 @@ def test_the_three_tables_of_matchings_tutorial(projects):
     assert fm.stable_plan(G) == {("P1", "190002"): 1, ("Q1", "190003"): 1}
 
 
-HONOUR_BOTH = """augment blocking_cycles break_ties capacity_matrix contract draw draw_cycle draw_heatmap explain
-feasibility is_stable least_blocked_plan network_layout Plan read_plan stable_plan violations write
-write_report"""
+HONOUR_BOTH = """augment blocking_cycles break_ties capacity_matrix contract draw draw_cycle draw_heatmap
+draw_ranks explain feasibility is_stable least_blocked_plan network_layout read_plan stable_plan violations
+write write_report"""
 ON_THE_LATTICE = [
     "count_stable_plans",
     "draw_lattice",
@@ -338,7 +338,6 @@ def test_every_public_function_honours_a_rule_or_refuses_it_by_name(rule):
         "plan": plan,
         "first": plan,
         "second": plan,
-       
         "path": "x.gif",
         "amounts": {},
     }

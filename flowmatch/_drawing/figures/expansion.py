@@ -12,6 +12,7 @@ from ..._expansion.copies import LIMIT
 from ..._expansion.expand import lifted, restricted, unrestricted
 from ..._model.allocation import Allocation
 from ..._model.arrays import Array, spread
+from ..._model.errors import capitalised, plural
 from ..._model.faces.packed import Network
 from ..._model.faces.plan import PlanLike
 from ..._model.market import Market
@@ -63,7 +64,7 @@ def draw_expansion(
     >>> G = fm.paper_example()
     >>> ax = fm.draw_expansion(G, fm.stable_plan(G))
     """
-    return show_scene(_scene(Expanded(*subject(G, plan)), order, pos), ax)
+    return show_scene(expansion_scene(Expanded(*subject(G, plan)), order, pos), ax)
 
 
 def draw_side_by_side(
@@ -82,7 +83,7 @@ def draw_side_by_side(
     >>> ax = fm.draw_side_by_side(G, fm.stable_plan(G))
     """
     network, checked = subject(G, plan)
-    right = _scene(Expanded(network, checked), order, None)
+    right = expansion_scene(Expanded(network, checked), order, None)
     height = sum(
         box.height + _GROUP_GAP for box in right.boxes if box.style == "group" and box.x < 0
     )
@@ -103,12 +104,12 @@ def draw_side_by_side(
     return show_scene(scene, ax)
 
 
-def _scene(expanded: Expanded, order: str, pos: Mapping[Any, Any] | None) -> Scene:
+def expansion_scene(expanded: Expanded, order: str, pos: Mapping[Any, Any] | None) -> Scene:
     network, H, counts = expanded.network, expanded.H, expanded.counts
     sub_names = shown([*H.firms, *H.workers], brief=True)
     columns = [
-        _Column(0, shown(network.firms), sub_names[: len(H.firms)], counts[0]),
-        _Column(1, shown(network.workers), sub_names[len(H.firms) :], counts[1]),
+        _Column(0, shown(network.firms), sub_names[: len(H.firms)], counts[0], network.sides[0]),
+        _Column(1, shown(network.workers), sub_names[len(H.firms) :], counts[1], network.sides[1]),
     ]
     height = max(column.least_height() for column in columns)
     gap = max(120, min(0.5 * height, 330))
@@ -127,6 +128,7 @@ def _scene(expanded: Expanded, order: str, pos: Mapping[Any, Any] | None) -> Sce
             group.x, group.y = placed.x, placed.y
     scene = Scene()
     ports = [column.add_to(scene, height if pos is None else None) for column in columns]
+    scene.nodes = [Box(x, y, _MARK, _MARK, "dot") for x, y in np.concatenate(ports).tolist()]
     colours = [agent_colour(0, firm) for firm in spread(counts[0])[0][H.arc_firm].tolist()]
     if columns[0].detailed and columns[1].detailed and len(H.arc_firm) <= DETAILED:
         for arc in np.argsort(expanded.in_z, kind="stable"):
@@ -158,7 +160,10 @@ def _scene(expanded: Expanded, order: str, pos: Mapping[Any, Any] | None) -> Sce
 class _Column:
     """One side's agents, as boxes round their sub-agents."""
 
-    def __init__(self, side: int, names: list[str], sub_names: list[str], counts: Array) -> None:
+    def __init__(
+        self, side: int, names: list[str], sub_names: list[str], counts: Array, noun: str
+    ) -> None:
+        self.noun = noun
         self.side, self.names, self.sub_names, self.counts = side, names, sub_names, counts
         self.named = len(names) <= NAMED
         self.detailed = self.named and len(sub_names) <= NAMED
@@ -216,7 +221,7 @@ class _Column:
             )
         scene.boxes += self.marks
         if top is not None and self.groups:
-            title = ("sub-firms", "sub-workers")[self.side]
-            title = title.capitalize() if self.detailed else f"{len(agent):,} {title}"
+            title = f"sub-{plural(self.noun)}"
+            title = capitalised(title) if self.detailed else f"{len(agent):,} {title}"
             scene.labels.append(Label(self.groups[0].x, top + 8, title, "title"))
         return ports

@@ -12,7 +12,7 @@ import numpy as np
 from ..._flows.digraph import Arc, RankedDigraph
 from ..._model.errors import InputError, LimitError
 from ..._model.names import Graph
-from ..layout.arc_marks import load_style, load_text
+from ..layout.arc_marks import load_style, load_text, load_width
 from ..layout.layers import layered
 from ..layout.placing import Wish, connect, grown, rank_wishes, read_positions, smooth, spread_out
 from ..marks.lettering import shown, text_size
@@ -99,6 +99,9 @@ def draw_flow(
                 )
             drawn[twins] += 1
             line: Line = smooth(connect(boxes[tail], boxes[head], style, via=via))
+            line.width = (
+                None if style == "gain" else load_width(values[arc], max(v or 0 for v in values))
+            )
             scene.lines.append(line)
             wishes.append(
                 Wish(

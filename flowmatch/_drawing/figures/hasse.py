@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from itertools import groupby
 from typing import TYPE_CHECKING
 
@@ -11,14 +12,15 @@ import numpy as np
 from ..._lattice.listing import hasse_diagram
 from ..._lattice.poset import rotation_poset
 from ..._model.amounts import show
-from ..._model.errors import require_within
+from ..._model.arrays import Array
+from ..._model.errors import plural, require_within
 from ..._model.faces.packed import Network
-from ..._model.faces.plan import Plan
+from ..._model.faces.plan import Plan, allocation_of
 from ..._model.names import Graph, Name
 from ..layout.layers import layered
 from ..layout.placing import Wish, connect, grown, smooth
 from ..marks.lettering import shown, subscript, widest
-from ..marks.scene import Box, Bundle, Label, Scene, rgba
+from ..marks.scene import Box, Bundle, Label, Line, Point, Scene, rgba
 from ..marks.styles import GREY
 from ..render.output import show_scene
 
@@ -74,8 +76,9 @@ def draw_lattice(G: Network, ax: Axes | None = None, *, limit: int | None = LIMI
         for number, lot in enumerate(lots)
     ]
     scene = _diagram(L, texts, "cover")
+    firms, workers = map(plural, allocation_of(L.nodes[0]["plan"]).market.sides)
     notes = (
-        ["Top: best for firms. Bottom: best for workers."]
+        [f"μ₀ is best for {firms}, and the last plan for {workers}."]
         if len(L) > 1
         else ["The only stable plan."]
     )
@@ -126,36 +129,40 @@ def _diagram(D: Graph, texts: list[list[str]], style: str) -> Scene:
         )
         y = -(np.cumsum(tallest + gap) - tallest / 2)
         scene, wishes = Scene(), []
-        for node, lines in enumerate(texts):
-            box = Box(
-                x[node] * growth,
-                y[level[node]],
-                sizes[node][0],
-                sizes[node][1],
-                "element" if lines else "dot",
-                f"n{node}",
+        width = (
+            (float(np.ptp(x)) if len(x) else 0) * growth
+            + max((w for w, _ in sizes), default=0)
+            + 50
+        )
+        bands = _bands(len(tallest), -y[-1], width)
+        for column, (top, foot) in enumerate(bands):
+            places = np.column_stack((x * growth + column * width, y[level] - y[top]))
+            boxes = {
+                node: _add_node(scene, places[node], sizes[node], lines, f"n{node}")
+                for node, lines in enumerate(texts)
+                if top <= level[node] <= foot
+            }
+            for (tail, head, data), route in zip(D.edges(data=True), crossings):
+                if level[tail] < foot and level[head] > top:
+                    stops = [
+                        (at * growth + column * width, y[n] - y[top] + side * tallest[n] / 2)
+                        for at, n in route
+                        if top <= n <= foot
+                        for side in (1, -1)
+                    ]
+                    scene.lines.append(line := _arc(boxes.get(tail), boxes.get(head), stops, style))
+                    if labelled:
+                        wishes.append(Wish(line, f"ρ{subscript(data['rotation'])}", "step"))
+        if len(bands) > 1:
+            scene.labels.append(
+                Label(
+                    scene.bounds[0],
+                    scene.bounds[3] + 12,
+                    "Each column starts again from the foot of the one before.",
+                    "quota",
+                    "left",
+                )
             )
-            scene.boxes.append(box)
-            for at, text in enumerate(lines):
-                height = box.bounds[3] - (8 + 10.5 * at + 1.5 * bool(at))
-                scene.labels.append(
-                    Label(box.x, height, text, "note" if at else "subagent", owner=box)
-                )
-        for (tail, head, data), route in zip(D.edges(data=True), crossings):
-            via = [
-                (at * growth, y[n] + side * tallest[n] / 2) for at, n in route for side in (1, -1)
-            ]
-            upper, lower = scene.boxes[tail], scene.boxes[head]
-            line = connect(upper, lower, style, via=via)
-            # Leaving by the foot and entering by the head keeps a line off the neighbouring boxes.
-            for end, box, edge in ((0, upper, 1), (-1, lower, 3)):
-                line.points[end] = (
-                    np.clip(line.points[end, 0], box.x - box.width / 4, box.x + box.width / 4),
-                    box.bounds[edge],
-                )
-            scene.lines.append(smooth(line))
-            if labelled:
-                wishes.append(Wish(line, f"ρ{subscript(data['rotation'])}", "step"))
         if len(D) > _NUMBERED and scene.lines:
             pieces = np.concatenate([line.segments for line in scene.lines])
             widths = np.full(len(pieces), 0.4)
@@ -164,3 +171,33 @@ def _diagram(D: Graph, texts: list[list[str]], style: str) -> Scene:
         return scene, wishes
 
     return grown(build)
+
+
+def _bands(levels: int, height: float, width: float) -> list[tuple[int, int]]:
+    """A tall, thin diagram is folded into columns. These are the first and the last level of each."""
+    count = round(math.sqrt(height / width)) if levels > 10 and height > max(3 * width, 600) else 1
+    step = max(-(-(levels - 1) // count), 1)
+    return [(top, min(top + step, levels - 1)) for top in range(0, max(levels - 1, 1), step)]
+
+
+def _add_node(
+    scene: Scene, at: Array, size: tuple[float, float], lines: list[str], name: str
+) -> Box:
+    scene.boxes.append(box := Box(at[0], at[1], *size, "element" if lines else "dot", name))
+    for number, text in enumerate(lines):
+        height = box.bounds[3] - (8 + 10.5 * number + 1.5 * bool(number))
+        scene.labels.append(Label(box.x, height, text, "note" if number else "subagent", owner=box))
+    return box
+
+
+def _arc(upper: Box | None, lower: Box | None, stops: list[Point], style: str) -> Line:
+    """An end is None where the arc goes on in another column."""
+    tail, head = upper or Box(*stops[0], 0.1, 0.1, "dot"), lower or Box(*stops[-1], 0.1, 0.1, "dot")
+    line = connect(tail, head, style, via=stops[upper is None : len(stops) - (lower is None)])
+    # Leaving by the foot and entering by the head keeps a line off the neighbouring boxes.
+    for end, box, edge in ((0, tail, 1), (-1, head, 3)):
+        line.points[end] = (
+            np.clip(line.points[end, 0], box.x - box.width / 4, box.x + box.width / 4),
+            box.bounds[edge],
+        )
+    return smooth(line)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._model.amounts import amount, amounts, show
-from ..._model.errors import require_option
+from ..._model.errors import plural, require_option
 from ..._model.faces.packed import Network
 from ..._model.faces.plan import PlanLike, as_allocation
 from ..._model.market import RULES
@@ -38,7 +38,7 @@ def sub_agent_grid(expanded: Expanded, order: str, cell: float, most: int = NAME
     )
     return Grid(
         Edge(
-            "sub-firms",
+            f"sub-{plural(network.sides[0])}",
             shown(network.firms),
             expanded.counts[0],
             rows,
@@ -47,7 +47,13 @@ def sub_agent_grid(expanded: Expanded, order: str, cell: float, most: int = NAME
             most,
         ),
         Edge(
-            "sub-workers", shown(network.workers), expanded.counts[1], columns, width, across, most
+            f"sub-{plural(network.sides[1])}",
+            shown(network.workers),
+            expanded.counts[1],
+            columns,
+            width,
+            across,
+            most,
         ),
     )
 
@@ -109,7 +115,7 @@ def draw_heatmap(
     longest = sorted(set(texts), key=lambda text: (len(text), text))[-500:]  # measuring is slow
     sizes = cell, max(cell, widest(longest, "note") + 4)
     edges = zip(
-        ("firms", "workers"),
+        map(plural, network.sides),
         (network.firms, network.workers),
         arrange(network, checked, order),
         sizes,

@@ -51,7 +51,8 @@ def draw(
         Add the source and the sink.
     order : {"auto", "given", "crossings"}
         Keep the agents in the order declared, or reduce crossings. "auto" keeps the order on a
-        side that has names, and sorts a larger side by its partners.
+        side that has names, unless most of many crossings can be avoided, and sorts a larger side
+        by its partners.
     pos : mapping, optional
         ``{node: (x, y)}`` for any of the nodes, in place of those from `network_layout`.
 

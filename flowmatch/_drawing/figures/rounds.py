@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import io
 import math
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..._expansion.rounds import lift_rounds
-from ..._files.disk import FilePath, save, suffix_of
+from ..._files.disk import FilePath, suffix_of
 from ..._model.errors import InputError, LimitError
 from ..._model.faces.packed import Network
 from ..._model.faces.plan import PlanLike, as_allocation
 from ..._model.names import SubAgent
 from ..marks.scene import Label, Scene
+from ..render.animation import Animation
 from ..render.output import show_scene
 from .expansion import Expanded
 from .matrices import sub_agent_grid
@@ -23,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PANELS, _MOST_HOURS = 24, 100
-_KEY = [
+ROUNDS_KEY = [
     (None, "Bold: held."),
     ("new offer", "offered now"),
     ("strike", "rejected now"),
@@ -57,7 +56,7 @@ def draw_rounds(
     >>> G = fm.paper_example()
     >>> ax = fm.draw_rounds(G, fm.stable_plan(G), rounds=[1, 6])
     """
-    panels = _panels(G, plan, proposing)
+    panels = round_panels(G, plan, proposing)
     if rounds is not None:
         wanted = list(dict.fromkeys(rounds))
         if not wanted or not set(wanted) <= set(range(1, len(panels) + 1)):
@@ -75,7 +74,7 @@ def draw_rounds(
         scene.take(
             panel, at % columns * (right - left + 16), -(at // columns) * (top - bottom + 12)
         )
-    scene.legend(_KEY)
+    scene.legend(ROUNDS_KEY)
     return show_scene(scene, ax)
 
 
@@ -89,30 +88,14 @@ def animate_rounds(
     >>> G = fm.paper_example()
     >>> fm.animate_rounds(G, fm.stable_plan(G), "rounds.gif")
     """
-    from PIL import Image
-
-    from ..render.canvas import bare_axes
-
     suffix_of(path, ("gif",), "an animation")
-    frames = []
-    for panel in _panels(G, plan, proposing):
-        panel.legend(_KEY)
-        still, figure = io.BytesIO(), show_scene(panel, bare_axes()).get_figure(root=True)
-        assert figure is not None
-        figure.savefig(
-            still,
-            format="png",
-            dpi=min(150, 1400 / max(figure.get_size_inches())),
-            facecolor="white",
-        )
-        frames.append(Image.open(still).convert("RGB").quantize(64))
-    pauses = [round(1000 * seconds)] * (len(frames) - 1) + [round(3000 * seconds)]
-    out = io.BytesIO()
-    frames[0].save(out, "GIF", save_all=True, append_images=frames[1:], duration=pauses, loop=0)
-    save({Path(path): out.getvalue()})
+    panels = round_panels(G, plan, proposing)
+    for panel in panels:
+        panel.legend(ROUNDS_KEY)
+    Animation.of(panels, seconds).save(path)
 
 
-def _panels(G: Network, plan: PlanLike, proposing: str) -> list[Scene]:
+def round_panels(G: Network, plan: PlanLike, proposing: str) -> list[Scene]:
     checked = as_allocation(G, plan)
     network = checked.market
     if max(network.demand.sum(), network.supply.sum()) > _MOST_HOURS * network.scale:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..._model.allocation import Allocation
-from ..._model.amounts import amounts
+from ..._model.amounts import Amount, amounts, show
 from ..._model.arrays import Array
-from ..._model.market import Market
+from ..._model.errors import capitalised, plural
+from ..._model.market import Groups, Market
 from ..._model.names import SIDES
 from ..marks.lettering import shown, widest
 from ..marks.scene import Box, Bundle, Label, Scene, corners, rgba
@@ -36,7 +37,7 @@ def unit_positions(network: Market, plan: Allocation | None, order: str) -> Arra
 
 @dataclass
 class Columns:
-    """Nodes are numbered: the firms, the workers, the source, the sink."""
+    """Nodes are numbered: the firms, the workers, the source, the sink, the groups."""
 
     network: Market
     plan: Allocation | None
@@ -58,23 +59,56 @@ class Columns:
         if self.plan is not None:
             self.used = amounts(np.concatenate(self.plan.used), self.plan.scale)
         self.names = shown([*network.firms, *network.workers]) + list(network.terminals)
+        self.loads = list(map(load_text, self.used, self.quotas))
+        for node, least in enumerate(
+            amounts(np.concatenate(network.minimum), network.scale) if network.minimum else ()
+        ):
+            self.loads[node] += f" (≥ {show(least)})" * bool(least)
         self.points = unit_positions(network, self.plan, self.order)
         if self.pos is not None:
             self.points = read_positions(self.pos, self.nodes, self.points)
+        self.above = [self.source] * self.sizes[0]  # each firm's group, or the source
+        self.groups = range(0)
+        if network.groups:
+            self._add_groups(network.groups)
+
+    def _add_groups(self, groups: Groups) -> None:
+        self.groups = range(self.sink + 1, self.sink + 1 + len(groups.names))
+        self.nodes += self.network.group_nodes
+        self.names += shown(groups.names)
+        self.above = [
+            self.source if group < 0 else self.groups[group] for group in groups.of_firm.tolist()
+        ]
+        quotas = amounts(groups.quota, self.network.scale)
+        spare = [] if self.plan is None else amounts(self.plan.group_spare, self.plan.scale)
+        used: list[Amount | None] = [quota - left for quota, left in zip(quotas, spare)]
+        used = used or [None] * len(quotas)
+        self.quotas += [0, 0, *quotas]
+        self.used += [None, None, *used]
+        self.loads += ["", "", *map(load_text, used, quotas)]
 
     def add_to(self, scene: Scene, growth: float) -> list[Box]:
         """Add the nodes, spaced out by `growth`, and return their boxes."""
-        boxes = self._boxes(growth)
+        return self.add_placed(scene, self._boxes(growth))
+
+    def add_placed(self, scene: Scene, boxes: list[Box]) -> list[Box]:
         for side, nodes in enumerate(self.sides):
             (self._add_named if len(nodes) <= NAMED else self._add_strip)(scene, side, boxes)
-        top = max((box.bounds[3] for box in boxes), default=0) + 10
-        for noun, nodes in zip(SIDES, self.sides):
+        if self.groups:
+            (self._add_named if len(self.groups) <= NAMED else self._add_strip)(scene, 2, boxes)
+        top = max((box.bounds[3] for box in boxes[: self.source]), default=0) + 10
+        for noun, nodes in zip((*self.network.sides, "group"), (*self.sides, self.groups)):
             if nodes and self.pos is None:
-                title = f"{len(nodes):,} {noun}s" if len(nodes) > NAMED else f"{noun.title()}s"
+                title = (
+                    f"{len(nodes):,} {plural(noun)}"
+                    if len(nodes) > NAMED
+                    else capitalised(plural(noun))
+                )
                 scene.labels.append(Label(boxes[nodes[0]].x, top, title, "title"))
-        for box in boxes[self.source :]:
+        for box in boxes[self.source : self.sink + 1] if self.terminals else ():
             scene.boxes.append(box)
             scene.labels.append(Label(box.x, box.y, box.name, "name", owner=box))
+        scene.nodes = boxes
         return boxes
 
     def _height(self) -> float:
@@ -90,7 +124,7 @@ class Columns:
         if len(nodes) > NAMED:
             return 5, height / len(nodes)
         names = widest([self.names[node] for node in nodes], "name")
-        loads = widest([load_text(self.used[node], self.quotas[node]) for node in nodes], "quota")
+        loads = widest([self.loads[node] for node in nodes], "quota")
         return names + loads + 3 * _PAD, 17 if max(self.sizes) <= _ROOMY else 12
 
     def _boxes(self, growth: float) -> list[Box]:
@@ -103,22 +137,32 @@ class Columns:
             for side in (0, 1)
             for node in self.sides[side]
         ]
-        hub = widest(self.names[-2:], "name") + 2 * _PAD
-        if self.terminals:
-            boxes += [Box(0, 0, hub, 17, "terminal", name) for name in self.names[-2:]]
+        hub = widest(self.network.terminals, "name") + 2 * _PAD
+        boxes += [Box(0, 0, hub, 17, "terminal", name) for name in self.network.terminals]
+        shared = self._box_size(self.groups, height)
         outer = max(60, 0.2 * height) + hub / 2
         across = [-left / 2] * self.sizes[0] + [gap + right / 2] * self.sizes[1]
-        across += [-left - outer, gap + right + outer]
+        across += [-left - outer - (shared[0] + 45) * bool(self.groups), gap + right + outer]
         for box, x, y in zip(boxes, across, self.points[:, 1].tolist()):
             box.x, box.y = x, y * height
         if self.pos is not None:
             width = across[-1] - across[-2] if self.terminals else gap + (left + right) / 2
-            spread_out(boxes, self.points[: len(boxes)], width, height)
+            placed = boxes[: self.source + 2 * self.terminals]
+            spread_out(placed, self.points[: len(placed)], width, height)
+        members: dict[int, list[Box]] = {}
+        for box, above in zip(boxes, self.above):
+            members.setdefault(above, []).append(box)
+        edge = min((box.bounds[0] for box in boxes[: self.sizes[0]]), default=0)
+        for node in self.groups:
+            middle = sum(box.y for box in members[node]) / len(members[node])
+            boxes.append(
+                Box(edge - 45 - shared[0] / 2, middle, *shared, "shared", self.names[node])
+            )
         return boxes
 
     def _add_named(self, scene: Scene, side: int, boxes: list[Box]) -> None:
-        for position, node in enumerate(self.sides[side]):
-            box, load = boxes[node], load_text(self.used[node], self.quotas[node])
+        for position, node in enumerate((*self.sides, self.groups)[side]):
+            box, load = boxes[node], self.loads[node]
             if self.coloured:
                 box.edge = agent_colour(side, position)
                 box.fill = tint(box.edge, 0.16)
@@ -128,7 +172,7 @@ class Columns:
             scene.labels.append(Label(end - _PAD, box.y, load, "quota", "right", owner=box))
 
     def _add_strip(self, scene: Scene, side: int, boxes: list[Box]) -> None:
-        nodes = self.sides[side]
+        nodes, side = (*self.sides, self.groups)[side], side % 2
         unfilled = np.array([self.used[node] not in (None, self.quotas[node]) for node in nodes])
         bounds = np.array([boxes[node].bounds for node in nodes])
         bounds[unfilled, 2 * side] += 5 if side else -5  # longer, so that it shows in greyscale

@@ -13,7 +13,7 @@ from ..._stability.blocking import BlockingCycle
 from ..marks.lettering import shown
 from ..marks.scene import Box, Bundle, Scene, rgba
 from ..marks.styles import DETAILED, FAINT, NAMED, STROKES
-from .arc_marks import faint_bundle, load_style, load_text
+from .arc_marks import faint_bundle, load_style, load_text, load_width
 from .columns import Columns
 from .ordering import order_notes
 from .placing import Wish, connect, grown, rank_wishes
@@ -33,16 +33,17 @@ class _Arc(NamedTuple):
         return load_style(self.hours, self.capacity)
 
 
-def network_scene(columns: Columns, cycle: BlockingCycle | None = None) -> Scene:
-    arcs = _Arcs(columns, cycle)
+def network_scene(columns: Columns, cycle: BlockingCycle | None = None, haze: bool = True) -> Scene:
+    """Without `haze`, a large network's idle arcs are left out."""
+    arcs = _Arcs(columns, cycle, haze)
     scene = grown(arcs.build)
     scene.legend(arcs.key(), *arcs.notes())
     return scene
 
 
 class _Arcs:
-    def __init__(self, columns: Columns, cycle: BlockingCycle | None) -> None:
-        self.columns, self.cycle = columns, cycle
+    def __init__(self, columns: Columns, cycle: BlockingCycle | None, haze: bool) -> None:
+        self.columns, self.cycle, self.haze = columns, cycle, haze
         self.detailed = max(columns.sizes) <= NAMED and len(columns.network.arc_firm) <= DETAILED
         self.capped = bool((columns.network.capacity >= 0).any())
         route = [columns.nodes.index(node) for node in cycle.nodes] if cycle else []
@@ -77,20 +78,38 @@ class _Arcs:
                 place = np.argsort(np.argsort(inner[self.columns.sides[side], 1]))
                 odd = place[(network.arc_firm, network.arc_worker)[side]] % 2 == 1
                 colours[odd] = rgba("#56B4E9", 1)
-        if self.columns.terminals:
-            outer = inner[: self.columns.source].copy()
-            outer[:, 0] = (
-                2 * np.array([box.x for box in boxes[: self.columns.source]]) - outer[:, 0]
+        shares = np.ones(len(segments))
+        if self.columns.plan is not None:
+            units = self.columns.plan.units.tolist()
+            shares[self.columns.plan.arcs] = np.divide(units, max(units, default=1), dtype=object)
+        if outer := self._outer_arcs():
+            ends = [
+                [
+                    (boxes[a.tail].bounds[2], boxes[a.tail].y),
+                    (boxes[a.head].bounds[0], boxes[a.head].y),
+                ]
+                for a in outer
+            ]
+            segments, strong = (
+                np.concatenate((segments, ends)),
+                np.append(strong, [a.hours != 0 for a in outer]),
             )
-            hubs = [(boxes[-2].bounds[2], boxes[-2].y), (boxes[-1].bounds[0], boxes[-1].y)]
-            segments = np.concatenate(
-                (segments, np.stack((np.repeat(hubs, self.columns.sizes, axis=0), outer), axis=1))
-            )
-            strong = np.concatenate((strong, [hours != 0 for hours in self.columns.used])).astype(
-                bool
-            )
-            colours = np.concatenate((colours, rgba(STROKES["pair"].colour, self.columns.source)))
-        return faint_bundle(segments, strong, colours)
+            colours = np.concatenate((colours, rgba(STROKES["pair"].colour, len(outer))))
+            shares = np.append(shares, np.full(len(outer), 0.5))
+        kept = strong | self.haze
+        return faint_bundle(segments[kept], strong[kept], colours[kept], shares[kept])
+
+    def _outer_arcs(self) -> list[_Arc]:
+        """Those that stand for quotas: from the groups and, if they are drawn, the source and the sink."""
+        columns = self.columns
+        ends = [(above, firm, firm) for firm, above in enumerate(columns.above)]
+        ends += [(worker, columns.sink, worker) for worker in columns.sides[1]]
+        ends += [(columns.source, group, group) for group in columns.groups]
+        return [
+            _Arc(tail, head, columns.used[node], columns.quotas[node])
+            for tail, head, node in ends
+            if columns.terminals or tail in columns.groups
+        ]
 
     def _arcs(self) -> list[_Arc]:
         """The arcs that are drawn one by one: all of a small network's, and those of the cycle."""
@@ -106,16 +125,7 @@ class _Arcs:
         ranks = zip(network.firm_rank[arcs].tolist(), network.worker_rank[arcs].tolist())
         ends = network.arc_firm[arcs].tolist(), (network.arc_worker[arcs] + firms).tolist()
         found = list(map(_Arc, *ends, hours, limits, ranks))
-        on_cycle = {
-            node for step in self.steps if max(step) >= self.columns.source for node in step
-        }
-        for node in range(self.columns.source) if self.columns.terminals else ():
-            if self.detailed or node in on_cycle:
-                tail, head = (
-                    (self.columns.source, node) if node < firms else (node, self.columns.sink)
-                )
-                found.append(_Arc(tail, head, self.columns.used[node], self.columns.quotas[node]))
-        return found
+        return found + [arc for arc in self._outer_arcs() if self.detailed or self._sign(arc)]
 
     def _add_arcs(self, scene: Scene, boxes: list[Box]) -> list[Wish]:
         def facing(tail: Box, head: Box) -> bool:
@@ -123,6 +133,7 @@ class _Arcs:
 
         wishes: list[tuple[int, Wish]] = []
         arcs = self._arcs()
+        most = max((arc.hours or 0 for arc in arcs), default=0)
         few = sum(arc.ranks is not None for arc in arcs) <= _IDLE_LABELS
         for arc in sorted(arcs, key=lambda arc: (self._sign(arc) != 0, STROKES[arc.style].width)):
             sign, style, text = self._sign(arc), arc.style, load_text(arc.hours, arc.capacity)
@@ -130,6 +141,7 @@ class _Arcs:
                 style = {1: "gain", -1: "loss", 0: "held" if arc.hours else "idle"}[sign]
             tail, head = (boxes[node] for node in (arc[1::-1] if sign < 0 else arc[:2]))
             scene.lines.append(line := connect(tail, head, style, facing=facing(tail, head)))
+            line.width = None if sign else load_width(arc.hours, most)
             line.colour = FAINT if style == "idle" and not few else None
             if sign:
                 wishes.append(
@@ -172,13 +184,18 @@ class _Arcs:
             entries.append(("gain", "gains δ"))
             if self.cycle.losses:
                 entries.append(("loss", "loses δ"))
-        elif self.detailed and (self.capped or self.columns.terminals):
+        elif self.detailed and (self.capped or self.columns.terminals or self.columns.groups):
             entries.append(("saturated", "at capacity"))
         if self.detailed:
             entries += [("held" if self.cycle else "used", "in use"), ("idle", "idle")]
         else:
-            entries.append(("used", "in use (idle arcs are faint)"))
-        if max(self.columns.sizes) > NAMED:
+            entries.append(("used", "in use" + " (idle arcs are faint)" * self.haze))
+        large = (nodes for nodes in self.columns.sides if len(nodes) > NAMED)
+        if any(
+            self.columns.used[node] != self.columns.quotas[node]
+            for nodes in large
+            for node in nodes
+        ):
             entries.append(("unfilled", "hours left"))
         return entries
 
@@ -193,6 +210,10 @@ class _Arcs:
             meanings.append("Arcs: hours/capacity." if self.capped else "Arcs: hours.")
         elif self.detailed and self.capped and len(columns.network.arc_firm) <= _IDLE_LABELS:
             meanings.append("Arcs: capacity.")
+        if columns.plan is not None and len(set(columns.plan.units.tolist())) > 1:
+            meanings.append("Line width: hours.")
+        if columns.network.minimum and min(columns.sizes) <= NAMED:
+            meanings.append("≥: minimum.")
         if meanings:
             yield " ".join(meanings)
         if columns.ranks and self.detailed:

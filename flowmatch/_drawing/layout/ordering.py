@@ -2,60 +2,104 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from ..._model.allocation import Allocation
 from ..._model.arrays import Array
-from ..._model.errors import require_option
+from ..._model.errors import plural, require_option
 from ..._model.market import Market
 from ..marks.styles import DETAILED, NAMED
 
+_TANGLED = 20
 ORDERS = ("auto", "given", "crossings")
 
 
 def arrange(network: Market, plan: Allocation | None, order: str) -> list[Array]:
-    """Each side's agents from top to bottom.
+    """Each side's agents from top to bottom. The firms of a group stay together.
 
-    "auto" keeps the user's order on a side that is small enough to be named, since on another side
-    nobody could see it.
+    "auto" keeps the user's order on a side that is small enough to be named, unless the agents are not
+    numbered and there are many crossings, of which most can be avoided. On a larger side nobody could
+    see the order.
     """
     require_option("order", order, ORDERS)
-    sizes = len(network.firms), len(network.workers)
-    free = [
-        side for side in (1, 0) if order == "crossings" or (order == "auto" and sizes[side] > NAMED)
-    ]
-    ends = network.arc_firm, network.arc_worker
-    weight = np.full(len(ends[0]), 1.0 if plan is None else 1e-3)
+    sizes, ends = (len(network.firms), len(network.workers)), network.ends
+    weight = np.full(len(ends[0]), 1.0 if plan is None else 0.15)
     if plan is not None:
         weight[plan.arcs] = 1
-    used, ranks = weight == 1, (network.firm_rank, network.worker_rank)
-    places = best = [np.arange(size) for size in sizes]
-    countable = len(weight) <= 5 * DETAILED
-    fewest = _crossings(ends, places, weight) if free and countable else np.inf
-    for side in free * (8 if len(free) > 1 else 1):
-        places = list(places)
-        partner_place = places[1 - side][ends[1 - side]]
-        # Among those with the same partners, named agents follow their idle arcs, and the rest go
-        # from the partner's worst down to its best, as its copies do.
-        then = partner_place + 1 if sizes[side] <= NAMED else -ranks[1 - side] * used
-        places[side] = _by_barycentre(ends[side], partner_place, used, then, places[side])
-        crossings = _crossings(ends, places, weight) if countable else -np.inf
-        if crossings < fewest or not countable:
-            best, fewest = places, crossings
-    return [np.argsort(side) for side in best]
+    places = [_together(network, np.arange(sizes[0])), np.arange(sizes[1])]
+    if order != "given" and max(sizes) <= NAMED and len(weight) <= 5 * DETAILED:
+        better = _untangled(network, places, weight)
+        before, after = (_crossings(ends, way, weight) for way in (places, better))
+        tangled = (
+            before > _TANGLED and 2 * after < before and not all(map(_numbered, network.names))
+        )
+        places = better if order == "crossings" or tangled else places
+    elif order != "given":
+        free, used = (
+            [side for side in (1, 0) if order == "crossings" or sizes[side] > NAMED],
+            weight == 1,
+        )
+        for side in free * (8 if len(free) > 1 else 1):
+            partner_place = places[1 - side][ends[1 - side]]
+            # Among those with the same partners, named agents follow their idle arcs, and the rest go
+            # from the partner's worst down to its best, as its copies do.
+            then = partner_place + 1 if sizes[side] <= NAMED else -network.ranks[1 - side] * used
+            places[side] = _by_barycentre(ends[side], partner_place, used, then, places[side])
+            places[0] = _together(network, places[0])
+    return [np.argsort(side) for side in places]
+
+
+def _numbered(names: Sequence[Hashable]) -> bool:
+    """Whether the names count upwards, as f1, f2, f3 do, so that a reader expects them in order."""
+    numbers = [[int(run) for run in re.findall(r"\d{1,18}", str(name))] for name in names]
+    return all(numbers) and all(a < b for a, b in pairwise(numbers))
+
+
+def _together(network: Market, place: Array) -> Array:
+    if network.groups is None:
+        return place
+    group = np.where(
+        network.groups.of_firm < 0, len(place) + np.arange(len(place)), network.groups.of_firm
+    )
+    middle = np.bincount(group, place)[group] / np.bincount(group)[group]
+    return np.argsort(np.lexsort((place, group, middle)))
+
+
+def _untangled(network: Market, start: list[Array], weight: Array) -> list[Array]:
+    """The best of a few starts, from each of which every agent in turn moves to its best place (sifting)."""
+    rng, ends, found = np.random.default_rng(0), network.ends, [start]
+    links = np.zeros(tuple(map(len, start)))
+    links[ends] = weight
+    for attempt in range(8 if len(weight) <= 100 else 2):
+        places = [rng.permutation(len(side)) for side in start] if attempt else list(start)
+        for side in (1, 0) * 4:
+            own = (links.T if side else links)[:, np.argsort(places[1 - side])]
+            above = (
+                own @ (np.cumsum(own, axis=1) - own).T
+            )  # the crossings if one agent is above another
+            order = np.argsort(places[side]).tolist()
+            for agent in list(order):
+                order.remove(agent)
+                order.insert(
+                    int(np.cumsum([0, *(above[order, agent] - above[agent, order])]).argmin()),
+                    agent,
+                )
+            places[side] = np.argsort(order) if side else _together(network, np.argsort(order))
+        found.append(places)
+    return min(found, key=lambda places: _crossings(ends, places, weight))
 
 
 def order_notes(network: Market, order: str) -> list[str]:
     """A reader cannot see that a side with no names was sorted, so the figure says it."""
     sides = [
-        side
-        for side, names in (("firms", network.firms), ("workers", network.workers))
-        if len(names) > NAMED
+        plural(word) for word, names in zip(network.sides, network.names) if len(names) > NAMED
     ]
-    return (
-        [f"The {' and '.join(sides)} are sorted by their partners."]
-        if sides and order != "given"
-        else []
+    return [f"The {' and '.join(sides)} are sorted by their partners."] * bool(
+        sides and order != "given"
     )
 
 

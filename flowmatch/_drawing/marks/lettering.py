@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
 from typing import Any
 
+from ..._model.errors import notify
 from ..._model.names import Name, SubAgent
 from .styles import FONTS
 
 _SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _INDEXED = re.compile(r"([^\W\d_])([0-9]+)")
+_LONGEST = 50
 _ALWAYS_THERE = "DejaVu Sans"
 
 
@@ -38,7 +41,20 @@ def shown(names: Sequence[Name], brief: bool = False) -> list[str]:
             return f"{found[1]}{subscript(found[2])}{',' if long else ''}{subscript(name.copy)}"
         return str(name.copy) if brief and len(agent) > 3 else agent + subscript(name.copy)
 
-    return [_CONTROL.sub(" ", text(name)) for name in names]
+    return _shortened([_CONTROL.sub(" ", text(name)) for name in names])
+
+
+def _shortened(texts: list[str]) -> list[str]:
+    """A very long name loses its middle, and gets a number if that leaves it like another."""
+    short: dict[str, str] = {}
+    uses = Counter[str]()
+    for text in dict.fromkeys(text for text in texts if len(text) > _LONGEST):
+        cut = f"{text[: _LONGEST - 20].rstrip()}…{text[-14:].lstrip()}"
+        uses[cut] += 1
+        short[text] = cut + f" ({uses[cut]})" * (uses[cut] > 1)
+    if short:
+        notify(f"names of over {_LONGEST} characters are shortened in the figure")
+    return [short.get(text, text) for text in texts]
 
 
 def font_for(text: str, style: str) -> Any:

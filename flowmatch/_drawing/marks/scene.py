@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._model.arrays import Array
 from .lettering import text_size
-from .styles import SHAPES
+from .styles import SHAPES, STROKES, Stroke
 
 Point: TypeAlias = tuple[float, float]
 Bounds: TypeAlias = tuple[float, float, float, float]
@@ -42,6 +42,26 @@ class Line:
     style: str
     colour: str | None = None
     ends: tuple[Box, Box] | None = None
+    width: float | None = None  # in place of its style's
+
+    @property
+    def stroke(self) -> Stroke:
+        style = STROKES[self.style]
+        return style._replace(colour=self.colour or style.colour, width=self.width or style.width)
+
+    def with_head(self) -> tuple[Array, Array | None]:
+        """The points to stroke, and the corners of the arrowhead if there is one."""
+        if not self.stroke.arrow:
+            return self.points, None
+        length, tip = 3.5 + 2.2 * self.stroke.width, self.points[-1]
+        points = self.points[
+            : 1 + np.flatnonzero(np.hypot(*(self.points - tip).T) > length).max(initial=0)
+        ]
+        back = (points[-1] - tip) / max(np.hypot(*(points[-1] - tip)), 1e-9) * length
+        wing = np.array([-back[1], back[0]]) * 0.36
+        return np.vstack((points, tip + 0.9 * back)), np.array(
+            [tip, tip + back + wing, tip + back - wing]
+        )
 
     @property
     def segments(self) -> Array:
@@ -89,6 +109,8 @@ class Scene:
     lines: list[Line] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     bundles: list[Bundle] = field(default_factory=list)
+    nodes: list[Box] = field(default_factory=list)
+    """Where each node of the figure's subject is, drawn or not, for a page that lights them up."""
 
     def line(self, points: Sequence[Point], style: str) -> None:
         self.lines.append(Line(np.array(points, dtype=float), style))
@@ -112,7 +134,7 @@ class Scene:
         """Move another scene into this one, with its top left corner here."""
         bounds = other.bounds
         shift = np.array([left - bounds[0], top - bounds[3]])
-        marks: list[Box | Label] = [*other.boxes, *other.labels]
+        marks: list[Box | Label] = list(dict.fromkeys([*other.boxes, *other.labels, *other.nodes]))
         for mark in marks:
             mark.x, mark.y = mark.x + shift[0], mark.y + shift[1]
         for line in other.lines:
@@ -125,7 +147,13 @@ class Scene:
         ]
 
     def legend(self, entries: Sequence[tuple[str | None, str]], *notes: str) -> None:
-        """Put samples of styles with their meanings under the scene, and then lines of notes."""
+        """Put samples of styles with their meanings under the scene, and then lines of notes.
+
+        A style that no mark has is left out, unless there are bundles, which have no style.
+        """
+        widths = {line.style: line.width for line in reversed(self.lines)}
+        drawn = {None, *widths, *(box.style for box in self.boxes)}
+        entries = [entry for entry in entries if self.bundles or entry[0] in drawn]
         left, bottom, right, _ = self.bounds
         rows: list[Scene] = []
         x = np.inf
@@ -139,6 +167,7 @@ class Scene:
                 rows[-1].boxes.append(Box(x + 4.5, 0, 9, 9, style))
             elif style is not None:
                 rows[-1].line([(x, 0), (x + 20, 0)], style)
+                rows[-1].lines[-1].width = widths.get(style)
             rows[-1].labels.append(Label(x + sample, 0, text, "note", "left"))
             x += width + 10
         rows += [Scene(labels=[Label(0, 0, note, "quota")]) for note in notes]

@@ -1,7 +1,7 @@
 """The look of every mark, in points.
 
 The colours are from Okabe and Ito's and Paul Tol's palettes for colour-blind readers. No meaning
-rests on colour alone: marks that differ in meaning differ in weight, dash or shape too.
+rests on colour alone: marks that differ in meaning differ in lightness, weight, dash or shape too.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 INK, GREY, PALE, FAINT, WHITE = "#1A1A1A", "#595959", "#A6A6A6", "#C8C8C8", "#FFFFFF"
 NAVY, BLUE, VERMILION, GREEN = "#003A63", "#0072B2", "#D55E00", "#007A59"
+SKY = "#3FA0DC"  # pale enough beside NAVY to differ in greyscale
 _FIRM_COLOURS = (BLUE, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", VERMILION, "#332288", "#999933")
 _WORKER_COLOURS = (
     "#882255",
@@ -53,8 +54,9 @@ class Font(NamedTuple):
 
 STROKES = {
     "idle": Stroke(PALE, 0.6, (3, 2)),
-    "used": Stroke(BLUE, 1.1),
+    "used": Stroke(SKY, 1.1),
     "saturated": Stroke(NAVY, 2.4),
+    "half": Stroke(VERMILION, 1.5, (4, 2)),
     "pair": Stroke(GREY, 0.7),
     "held": Stroke("#808080", 0.8),
     "gain": Stroke(GREEN, 2.0, arrow=True),
@@ -76,6 +78,8 @@ SHAPES = {
     "firm": Shape("#EDF4F9", INK),
     "worker": Shape("#FDF5E4", INK, rounding=7),
     "terminal": Shape("#E6E6E6", INK, width=1.2, rounding=2),
+    "shared": Shape("#F1EDF7", INK, rounding=2),
+    "bar": Shape(BLUE, None),
     "vertex": Shape("#EDF4F9", INK, rounding=7),
     "element": Shape(WHITE, INK, rounding=3),
     "group": Shape(WHITE, PALE, rounding=3),
@@ -87,6 +91,9 @@ SHAPES = {
     "new offer": Shape("#FBE7B5", None),
     "unfilled": Shape(VERMILION, None),
 }
+
+BEHIND = ("group", "cell", "new offer")
+"""The boxes that lie under the lines."""
 
 FONTS = {
     "name": Font(9),

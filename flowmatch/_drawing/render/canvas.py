@@ -17,7 +17,7 @@ from matplotlib.patches import FancyBboxPatch, Polygon
 from ..._model.errors import InputError
 from ..marks.lettering import font_for
 from ..marks.scene import Box, Bundle, Label, Line, Scene
-from ..marks.styles import FONTS, SHAPES, STROKES, WHITE
+from ..marks.styles import BEHIND, FONTS, SHAPES, WHITE
 
 MARGIN = 6
 _UNSIZED = "flowmatch: size to content"
@@ -101,18 +101,10 @@ def _add_bundle(ax: Axes, bundle: Bundle) -> tuple[Callable[[Any], Any], Any]:
 
 
 def _add_line(ax: Axes, line: Line) -> tuple[Callable[[Any], Any], Any]:
-    stroke = STROKES[line.style]
-    colour, points = line.colour or stroke.colour, line.points
-    if stroke.arrow:
-        length, tip = 3.5 + 2.2 * stroke.width, points[-1]
-        points = points[: 1 + np.flatnonzero(np.hypot(*(points - tip).T) > length).max(initial=0)]
-        back = (points[-1] - tip) / max(np.hypot(*(points[-1] - tip)), 1e-9) * length
-        wing = np.array([-back[1], back[0]]) * 0.36
-        head = Polygon(
-            [tip, tip + back + wing, tip + back - wing], facecolor=colour, linewidth=0, zorder=2
-        )
-        ax.add_artist(head)
-        points = np.vstack((points, tip + 0.9 * back))
+    stroke, (points, tip) = line.stroke, line.with_head()
+    colour = stroke.colour
+    if tip is not None:
+        ax.add_artist(Polygon(tip, facecolor=colour, linewidth=0, zorder=2))
     artist = Line2D(
         *points.T, color=colour, linewidth=stroke.width, marker="none", linestyle="-", zorder=2
     )
@@ -138,7 +130,7 @@ def _add_box(ax: Axes, box: Box) -> tuple[Callable[[Any], Any], Any]:
         edgecolor=box.edge or shape.edge or "none",
         linewidth=shape.width,
         label=f"_{box.style}",
-        zorder=1 if box.style in ("group", "cell", "new offer") else 3,
+        zorder=1 if box.style in BEHIND else 3,
     )
     ax.add_artist(patch)
     return patch.set_linewidth, shape.width

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 from ..._model.errors import InputError, LimitError, notify
@@ -24,6 +25,7 @@ _ESCAPES = {c: "\\" + c for c in "$&#%_{}"} | {
     "'": r"\textquotesingle{}",
     "`": r"\textasciigrave{}",
     "−": "$-$",
+    "≥": r"$\geq$",
     "×": r"$\times$",
     "→": r"$\rightarrow$",
     "′": "$'$",
@@ -119,7 +121,7 @@ class _Picture:
         body = [line for bundle in scene.bundles for line in self.bundle(bundle)]
         body += [
             *map(self.box, scene.boxes),
-            *map(self.line, scene.lines),
+            *self.all_lines(),
             *map(self.label, scene.labels),
         ]
         yield r"\begin{tikzpicture}[x=1pt, y=1pt, every node/.style={inner sep=0pt, outer sep=0pt},"
@@ -194,6 +196,16 @@ class _Picture:
         return " -- ".join(
             [self.at(x0, y0, tail), *(_point(*p) for p in middle), self.at(x1, y1, head)]
         )
+
+    def all_lines(self) -> Iterator[str]:
+        for (style, width), lines in groupby(
+            self.scene.lines, lambda line: (line.style, line.width)
+        ):
+            if width:
+                yield rf"\begin{{scope}}[fm {style}/.append style={{line width={width:.2f}pt}}]"
+            yield from map(self.line, lines)
+            if width:
+                yield r"\end{scope}"
 
     def line(self, line: Line) -> str:
         colour = f", draw={self.colour(line.colour)}" if line.colour else ""

@@ -113,7 +113,7 @@ def plan_columns(network: Market, plan: Any, signed: bool = False) -> tuple[Arra
         values = matrix[firm, worker]
     else:
         raise InputError(
-            f"a plan is a mapping, a matrix or a set of edges, not {type(plan).__name__}"
+            f"a plan is a set of edges, a mapping or a matrix, not {type(plan).__name__}"
         )
 
     def place(at: int) -> str:

@@ -1,0 +1,126 @@
+"""The proposals of deferred acceptance, shown on the network."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Hashable
+from dataclasses import replace
+from itertools import islice
+
+from ..._files.disk import FilePath
+from ..._model.allocation import empty_plan
+from ..._model.amounts import amount, amounts, show
+from ..._model.errors import LimitError
+from ..._model.faces.packed import Network, as_market
+from ..._model.faces.plan import allocation_of
+from ..._stability.proposals import Proposal, proposals
+from ..layout.arc_marks import load_width
+from ..layout.columns import Columns
+from ..layout.placing import Wish, connect, place
+from ..marks.lettering import shown
+from ..marks.scene import Box, Scene
+from ..marks.styles import DETAILED, NAMED
+from ..render.animation import Animation
+
+
+def animate_proposals(
+    G: Network,
+    path: FilePath | None = None,
+    optimal: str = "firms",
+    *,
+    seconds: float = 1.5,
+    limit: int | None = 200,
+) -> Animation:
+    """Show each of the `proposals` on the network, as a GIF with so many `seconds` for each.
+
+    The result shows in a notebook and has ``save(path)``; or give the `path` here. `limit` is the
+    most proposals.
+
+    Examples
+    --------
+    >>> _ = fm.animate_proposals(fm.irving_leather(2), "proposals.gif")
+    """
+    market = as_market(G)
+    if max(map(len, market.names)) > NAMED or len(market.arc_firm) > DETAILED:
+        raise LimitError(
+            f"proposals can be shown for at most {NAMED} agents a side and {DETAILED} pairs"
+        )
+    steps = list(islice(proposals(market, optimal), None if limit is None else limit + 1))
+    if limit is not None and len(steps) > limit:
+        raise LimitError(f"there are more than {limit:,} proposals; raise it with limit=")
+    final = allocation_of(steps[-1].plan) if steps else empty_plan(market)
+    columns = Columns(market, final)
+    size = Scene()
+    columns.add_to(size, 1)
+    scenes = [
+        _frame(columns, size.nodes, step, int(optimal == "workers"), f"{at}. ")
+        for at, step in enumerate(steps, 1)
+    ]
+    animation = Animation.of(
+        [
+            *scenes,
+            _frame(columns, size.nodes, None, 0, "Nobody can propose, and the plan is stable."),
+        ],
+        seconds,
+    )
+    if path is not None:
+        animation.save(path)
+    return animation
+
+
+def _frame(
+    final: Columns, places: list[Box], step: Proposal | None, side: int, caption: str
+) -> Scene:
+    """Every frame has the last one's layout, so that nothing jumps."""
+    market, plan = final.network, final.plan if step is None else allocation_of(step.plan)
+    assert plan is not None
+    assert final.plan is not None
+    columns, scene = Columns(market, plan, "given"), Scene()
+    columns.add_placed(scene, [replace(box) for box in places])
+    hours, most = (
+        amounts(plan.every_arc(), plan.scale),
+        amount(market.clipped_capacity().max(initial=1), market.scale),
+    )
+    marks: list[tuple[Hashable, str, str]] = []
+    if step is not None:
+        marks = [
+            (step.proposer, "gain", f"+{show(step.hours)}"),
+            *((agent, "loss", f"−{show(x)}") for agent, x in step.rejected.items()),
+        ]
+        back = " and ".join(
+            f"{show(x)} to {shown([agent])[0]}" for agent, x in step.rejected.items()
+        )
+        proposer, receiver = shown([step.proposer, step.receiver])
+        caption += (
+            f"{proposer} offers {show(step.hours)} to {receiver}"
+            + f", who gives back {back}" * bool(back)
+            + "."
+        )
+    wishes = []
+    for arc, pair in enumerate(market.pairs()):
+        ends = (
+            scene.nodes[market.arc_firm[arc]],
+            scene.nodes[len(market.firms) + market.arc_worker[arc]],
+        )
+        own = [
+            mark
+            for mark in marks
+            if step and (mark[0], step.receiver)[:: -1 if side else 1] == pair
+        ]
+        style = own[-1][1] if own else "used" if hours[arc] else "idle"
+        tail, head = ends[::-1] if own and side != (style == "loss") else ends
+        scene.lines.append(line := connect(tail, head, style, facing=True))
+        line.width = None if own else load_width(hours[arc], most)
+        if own or hours[arc]:
+            wishes.append(
+                Wish(
+                    line,
+                    " ".join(mark[2] for mark in own) or show(hours[arc]),
+                    "push" if own else "hours",
+                )
+            )
+    place(scene, sorted(wishes, key=lambda wish: wish.style != "push"))
+    scene.legend(
+        [("gain", "offered"), ("loss", "given back"), ("used", "held")], *textwrap.wrap(caption, 70)
+    )
+    return scene

@@ -1,0 +1,96 @@
+"""The figure of a one-sided market."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+import numpy as np
+
+from ..._model.amounts import Amount, show, single
+from ..._model.errors import InputError, LimitError
+from ..._model.names import find
+from ..._roommates.cover import People, double_cover
+from ..layout.arc_marks import load_width
+from ..layout.placing import Wish, connect, grown, read_positions, spread_out
+from ..marks.lettering import shown, text_size
+from ..marks.scene import Box, Label, Scene
+from ..marks.styles import FAINT, NAMED
+from ..render.output import show_scene
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def draw_roommates(
+    people: People,
+    plan: Mapping[Any, Any] | None = None,
+    ax: Axes | None = None,
+    *,
+    pos: Mapping[Any, Any] | None = None,
+) -> Axes:
+    """Draw a one-sided market on a circle, with a plan's hours. Halves, which lie on odd cycles, are dashed.
+
+    `people` and `plan` are what `stable_roommates` takes and gives. `ax` and `pos` are as in `draw`.
+
+    Examples
+    --------
+    >>> ring = {"a": ["b", "c"], "b": ["c", "a"], "c": ["a", "b"]}
+    >>> ax = fm.draw_roommates(ring, fm.stable_roommates(ring, halves=True))
+    """
+    cover = double_cover(people)
+    if len(cover.firms) > 2 * NAMED:
+        raise LimitError(f"roommates can be drawn for at most {2 * NAMED} people; draw a subgraph")
+    ends = zip(cover.arc_firm.tolist(), cover.arc_worker.tolist())
+    hours: dict[tuple[int, ...], Amount] = {(a, b): 0 for a, b in ends if a < b}
+    for pair, value in (plan or {}).items():
+        if (
+            key := tuple(
+                sorted(find(cover.firm_index, name, "person", "the plan") for name in pair)
+            )
+        ) not in hours:
+            raise InputError(f"the plan: {tuple(pair)!r} is not an acceptable pair")
+        hours[key] = single(value, f"the hours of {tuple(pair)!r}").amount
+    partners = nx.from_edgelist([(a, b) for (a, b), value in hours.items() if value])
+    order = list(dict.fromkeys([*nx.dfs_preorder_nodes(partners), *range(len(cover.firms))]))
+    angle = 2 * np.pi * np.argsort(order) / max(len(order), 1)
+    points, names, most = (
+        np.column_stack((np.sin(angle), np.cos(angle))),
+        shown(cover.firms),
+        max(hours.values(), default=0),
+    )
+
+    def build(growth: float) -> tuple[Scene, list[Wish]]:
+        boxes = [
+            Box(0, 0, max(text_size(name, "name")[0] + 12, 20), 17, "vertex", name)
+            for name in names
+        ]
+        size = max(150, 16 * len(boxes)) * growth
+        spread_out(
+            boxes, points if pos is None else read_positions(pos, cover.firms, points), size, size
+        )
+        scene, wishes = (
+            Scene(boxes, labels=[Label(b.x, b.y, b.name, "name", owner=b) for b in boxes]),
+            [],
+        )
+        for (a, b), value in sorted(hours.items(), key=itemgetter(1)):
+            style = (
+                "pair"
+                if plan is None
+                else "idle"
+                if not value
+                else "half"
+                if value.denominator == 2
+                else "saturated"
+            )
+            scene.lines.append(line := connect(boxes[a], boxes[b], style))
+            line.width, line.colour = load_width(value, most), FAINT if style == "idle" else None
+            if value and (value != 1 or most != 1):
+                wishes.append(Wish(line, show(value), "hours"))
+        return scene, wishes
+
+    scene = grown(build)
+    scene.legend([("saturated", "together"), ("half", "with a half hour"), ("idle", "acceptable")])
+    return show_scene(scene, ax)

@@ -1,0 +1,62 @@
+"""Scenes as an animated GIF."""
+
+from __future__ import annotations
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..._files.disk import FilePath, save, suffix_of
+from ..marks.scene import Bundle, Scene, rgba
+from ..marks.styles import WHITE
+
+
+@dataclass(frozen=True)
+class Animation:
+    """It shows in a notebook, and can be saved."""
+
+    gif: bytes = field(repr=False)
+
+    @classmethod
+    def of(cls, scenes: Sequence[Scene], seconds: float) -> Animation:
+        from PIL import Image
+
+        from .canvas import bare_axes, render
+
+        corners = np.reshape([scene.bounds for scene in scenes], (-1, 2))
+        frame = Bundle(
+            np.array([[corners.min(axis=0), corners.max(axis=0)]]), rgba(WHITE, 1, 0), None
+        )
+        stills = []
+        for scene in scenes:  # the unseen frame gives them all one size
+            out, figure = (
+                io.BytesIO(),
+                render(replace(scene, bundles=[frame, *scene.bundles]), bare_axes()).get_figure(
+                    root=True
+                ),
+            )
+            assert figure is not None
+            figure.savefig(
+                out,
+                format="png",
+                dpi=min(150, 1400 / max(figure.get_size_inches())),
+                facecolor="white",
+            )
+            stills.append(Image.open(out).convert("RGB").quantize(64))
+        out, pauses = (
+            io.BytesIO(),
+            [round(1000 * seconds)] * (len(stills) - 1) + [round(3000 * seconds)],
+        )
+        stills[0].save(out, "GIF", save_all=True, append_images=stills[1:], duration=pauses, loop=0)
+        return cls(out.getvalue())
+
+    def save(self, path: FilePath) -> None:
+        suffix_of(path, ("gif",), "an animation")
+        save({Path(path): self.gif})
+
+    def _repr_html_(self) -> str:
+        return f'<img alt="An animation" src="data:image/gif;base64,{base64.b64encode(self.gif).decode()}">'

@@ -1,0 +1,1 @@
+"""Layer 4: one HTML page about a plan."""

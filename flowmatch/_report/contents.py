@@ -1,0 +1,282 @@
+"""Everything that the page shows, worked out here so that its script only displays.
+
+Agents are numbered as in `Columns`: the firms, and then the workers.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from itertools import count, pairwise
+from typing import cast
+
+import numpy as np
+
+from .._drawing.figures.expansion import Expanded, expansion_scene
+from .._drawing.figures.rounds import ROUNDS_KEY, round_panels
+from .._drawing.layout.columns import Columns
+from .._drawing.layout.network_scene import network_scene
+from .._drawing.marks.scene import Scene
+from .._drawing.marks.styles import DETAILED, NAMED
+from .._drawing.render.svg import to_svg
+from .._expansion.copies import Copies
+from .._expansion.rounds import lift_rounds
+from .._files.text.labels import labels_of
+from .._lattice.rotations import apply, find_rotations
+from .._model.allocation import Allocation
+from .._model.amounts import amount, amounts, show
+from .._model.arrays import Array, starts
+from .._model.building.ties import untied
+from .._model.errors import FlowmatchError, capitalised, counted, plural, some
+from .._model.faces.plan import as_allocation
+from .._model.names import name_of
+from .._stability.blocking import Residual, blocking_arcs
+from .._stability.explain import Reasons
+
+_MOST_CHOICES, _MOST_DRAWN, _MOST_HOURS, _MOST_BLOCKING, _MOST_STEPS = (
+    150_000,
+    20_000,
+    20_000,
+    500,
+    100,
+)
+_FRAME_BYTES = 2_000_000
+
+
+class Contents:
+    """`data` goes to the script, `figures` into the page, and `left_out` says why a part is missing."""
+
+    def __init__(self, plan: Allocation) -> None:
+        self.plan, self.market = plan, plan.market
+        self.figures: dict[str, str] = {}
+        self.left_out: dict[str, str] = {}
+        self.data: dict[str, object] = {
+            "sides": self.market.sides,
+            "firms": len(self.market.firms),
+            "names": [text for side in labels_of(self.market) for text in side],
+        }
+        self.columns = Columns(self.market, plan, terminals=False)
+        self._agents()
+        for part, add in (
+            ("network", self._network),
+            ("expansion", self._expansion),
+            ("rounds", self._rounds),
+            ("rotations", self._rotations),
+        ):
+            try:
+                add()
+            except _LeftOut as why:
+                self.left_out[part] = f"Left out: {why}."
+
+    def _ends(self, arcs: Sequence[int]) -> list[list[int]]:
+        ends = (
+            self.market.arc_firm[list(arcs)],
+            self.market.arc_worker[list(arcs)] + len(self.market.firms),
+        )
+        return cast("list[list[int]]", np.column_stack(ends).tolist())
+
+    def _agents(self) -> None:
+        """Each agent has its hours, its quota, what is left, and rows of partner, rank, hours and reason."""
+        market, plan, reasons = self.market, self.plan, Reasons(self.plan)
+        whole = (
+            2 * len(market.arc_firm) + sum(len(c.agent) for c in market.unreturned) <= _MOST_CHOICES
+        )
+        if not whole:
+            self.left_out["choices"] = (
+                "The lists are too long to hold, so each shows only the choices with hours."
+            )
+        hours = dict(zip(plan.arcs.tolist(), map(show, amounts(plan.units, plan.scale))))
+        number: dict[str, int] = defaultdict(count().__next__)
+
+        @cache
+        def reason(arc: int) -> int:
+            text = (
+                "the choice was not returned"
+                if arc < 0
+                else reasons.for_pair(market.arc_firm[arc], market.arc_worker[arc], arc).text
+            )
+            return number[capitalised(text)]
+
+        agents = []
+        for side, offset in enumerate((len(market.firms), 0)):
+            numbers = (
+                map(show, amounts(units, plan.scale))
+                for units in (plan.used[side], plan.rescaled(market.quotas[side]), plan.spare[side])
+            )
+            for agent, own in enumerate(zip(*numbers)):
+                rows = [
+                    [other + offset, rank, hours.get(arc, ""), reason(arc)]
+                    for rank, other, arc in reasons.choices(side, agent)
+                    if whole or arc in hours
+                ]
+                agents.append([*own, rows])
+        self.data |= {"agents": agents, "unreturned": reason(-1), "reasons": list(number)}
+
+    def _network(self) -> None:
+        blocking = blocking_arcs(self.plan).tolist()
+        cycles = list(map(Residual(self.plan).cycle, blocking[:_MOST_BLOCKING]))
+        if len(blocking) > len(cycles):
+            self.left_out["blocking"] = f"Only the first {len(cycles)} blocking pairs are listed."
+        at = {node: number for number, node in enumerate(self.columns.nodes)}
+        self.data["blocking"] = [
+            {
+                "pair": pair,
+                "nodes": [at[node] for node in cycle.nodes],
+                "forward": self._forward([at[node] for node in cycle.nodes]),
+                "text": f"Push {counted(show(cycle.delta), 'hour')} round "
+                + " → ".join(str(name_of(node)) for node in (*cycle.nodes, cycle.nodes[0])),
+            }
+            for pair, cycle in zip(self._ends(blocking[:_MOST_BLOCKING]), cycles)
+        ]
+        if max(len(self.plan.arcs), len(at)) > _MOST_DRAWN:
+            raise _LeftOut(
+                f"a network is drawn for at most {_MOST_DRAWN:,} agents and pairs in use"
+            )
+        terminals = any(set(cycle.nodes) & set(self.market.terminals) for cycle in cycles)
+        self._draw(
+            "network",
+            network_scene(replace(self.columns, terminals=terminals), haze=False),
+            "The network and its plan",
+        )
+
+    def _forward(self, route: list[int]) -> list[bool]:
+        """Whether each step of a cycle goes with its arc: towards the sink, or from it to the source."""
+        columns = self.columns
+
+        def depth(node: int) -> int:
+            return (
+                0
+                if node == columns.source
+                else 4
+                if node == columns.sink
+                else 1
+                if node in columns.groups
+                else 2 + (node in columns.sides[1])
+            )
+
+        return [depth(b) - depth(a) in (1, 2, -4) for a, b in pairwise(route + route[:1])]
+
+    def _draw(self, part: str, scene: Scene, description: str) -> None:
+        self.figures[part] = to_svg(scene, description)
+        self.data[f"{part}Nodes"] = np.round(
+            [(b.x, -b.y, b.width, b.height) for b in scene.nodes], 2
+        ).tolist()
+
+    @cached_property
+    def _strict(self) -> Allocation:
+        """The same hours in a market that can be expanded."""
+        market, plan = self.market, self.plan
+        if market.groups:
+            raise _LeftOut("the expansion into sub-agents is not defined for groups")
+        if plan.scale != 1:
+            raise _LeftOut("the expansion into sub-agents needs whole hours")
+        if max(int(quota.sum()) for quota in market.quotas) > _MOST_HOURS:
+            raise _LeftOut(f"the expansion is shown for at most {_MOST_HOURS:,} hours a side")
+        market = replace(market, minimum=None)
+        return as_allocation(market if market.is_strict else untied(market), plan.hours)
+
+    def _expansion(self) -> None:
+        """Each row of Z has the two agents, their copies, and the sub-agents' places in the figure."""
+        plan = self._strict
+        copies = Copies(plan.market, 1, 0, None)
+        arc, firm_copy, worker_copy = copies.matched(plan)
+        firm, worker = plan.market.arc_firm[arc], plan.market.arc_worker[arc]
+        firm_start, worker_start = starts(copies.counts[0]), starts(copies.counts[1])
+        places = (
+            firm_start[firm] + firm_copy - 1,
+            firm_start[-1] + worker_start[worker] + worker_copy - 1,
+        )
+        self.data["matched"] = np.column_stack(
+            (firm, worker + len(self.market.firms), firm_copy, worker_copy, *places)
+        ).tolist()
+        if int(plan.market.clipped_capacity().sum()) > 5 * DETAILED:
+            raise _LeftOut(
+                "the figure of all the sub-agents would be too dense, "
+                "but any agent or pair above can be unfolded"
+            )
+        self._draw(
+            "expansion",
+            expansion_scene(Expanded(plan.market, plan), "auto", None),
+            "The sub-agents and their matching",
+        )
+
+    def _rounds(self) -> None:
+        plan = self._strict
+        try:
+            panels = round_panels(plan.market, plan, "firms")
+        except FlowmatchError as error:
+            raise _LeftOut(error) from None
+        steps = lift_rounds(plan.market, plan)
+        texts = [
+            f"{counted(len(step.offers), 'offer')}, {len(step.rejected) or 'none'} rejected, "
+            f"{len(step.held)} held."
+            for step in steps
+        ]
+        for panel in panels:
+            panel.legend(ROUNDS_KEY)
+        self._steps("rounds", [(f"Round {at}", text) for at, text in enumerate(texts, 1)], panels)
+
+    def _rotations(self) -> None:
+        market = self.market
+        if market.groups or not market.is_strict:
+            raise _LeftOut("the lattice of stable plans needs strict preferences and no groups")
+        found = find_rotations(replace(market, minimum=None))
+        if not found.rotations:
+            self.left_out["rotations"] = "There is only one stable plan."
+            return
+        firms, workers = map(plural, market.sides)
+        steps, plans, units = (
+            [("Start", f"The stable plan that the {firms} like best.")],
+            [found.top],
+            found.start(),
+        )
+        for number, rotation in enumerate(found.rotations[:_MOST_STEPS]):
+            moves = [
+                f"{f} from {old} to {new}"
+                for (f, old), (_, new) in zip(
+                    *(market.pairs(np.array(arcs)) for arcs in rotation[:2])
+                )
+            ]
+            text = (
+                f"{counted(show(amount(rotation.units, market.scale)), 'hour')} each: "
+                f"{some(moves, 12, '; ')}."
+            )
+            last = f" This is the stable plan that the {workers} like best." * (
+                number + 1 == len(found.rotations)
+            )
+            steps.append((f"Rotation {number}", text + last))
+            apply(rotation, units, rotation.units)
+            plans.append(found.plan(units))
+        if len(found.rotations) > _MOST_STEPS:
+            self.left_out["rotations"] = (
+                f"Only the first {_MOST_STEPS} of {len(found.rotations):,} rotations are shown."
+            )
+        drawn = max(self.columns.sizes) <= NAMED and len(market.arc_firm) <= DETAILED
+        order = self.columns.points
+        self._steps("rotations", steps, (_in_order(plan, order) for plan in plans[:25] if drawn))
+
+    def _steps(self, part: str, steps: Sequence[tuple[str, str]], scenes: Iterable[Scene]) -> None:
+        """Steps keep their figures for as long as there is room."""
+        frames, size = [], 0
+        for scene, (title, _) in zip(scenes, steps):
+            if (size := size + len(frame := to_svg(scene, title))) > _FRAME_BYTES:
+                break
+            frames.append(f"<template>{frame}</template>")
+        if len(frames) < len(steps):
+            self.left_out[part] = (
+                f"{self.left_out.get(part, '')} There is room for figures of only {len(frames)} of "
+                "the steps.".strip()
+            )
+        self.figures[part], self.data[part] = "".join(frames), steps
+
+
+class _LeftOut(Exception):
+    """Says why a part cannot be shown."""
+
+
+def _in_order(plan: Allocation, points: Array) -> Scene:
+    columns = Columns(plan.market, plan, "given")
+    columns.points = points
+    return network_scene(columns)

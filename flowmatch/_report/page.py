@@ -1,0 +1,177 @@
+"""Putting the page together."""
+
+from __future__ import annotations
+
+import html
+import json
+import os
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+import numpy as np
+
+from .._drawing.figures.ranks import rank_scene
+from .._drawing.render.svg import style_sheet, to_svg
+from .._files.disk import FilePath, save, suffix_of
+from .._files.plans import plan_rows
+from .._files.summary import facts, hours_by_rank
+from .._files.text.labels import labels
+from .._model.allocation import Allocation
+from .._model.amounts import amount, show
+from .._model.building.arguments import with_sides
+from .._model.errors import capitalised, counted, plural
+from .._model.faces.packed import Network, as_market
+from .._model.faces.plan import PlanLike, as_allocation
+from .._model.market import RULES, Market
+from .._search.stable_plan import stable_plan
+from .contents import Contents
+
+_NAMED = 30
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Report:
+    """A page, which shows in a notebook."""
+
+    html: str = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        return (
+            '<iframe title="Report" sandbox="allow-scripts" style="width:100%;height:720px;border:0" '
+            f'srcdoc="{html.escape(self.html)}"></iframe>'
+        )
+
+
+def write_report(
+    G: Network,
+    plan: PlanLike | FilePath | None = None,
+    path: FilePath | None = None,
+    *,
+    title: str = "Allocation report",
+    sides: tuple[str, str] | str | None = None,
+    notes: Iterable[str] = (),
+) -> Report:
+    """Write one HTML file about a plan, to explore and to send. It works offline, with no server.
+
+    It has a summary, each agent's list with the reason for each choice, the network, the expansion and
+    its rounds, and the rotations. A part that is too large is left out, with a line that says so.
+
+    Parameters
+    ----------
+    G : networkx.DiGraph or PackedNetwork
+    plan : Plan or mapping, optional
+        By default, the firm-optimal plan; then the path may come second.
+    path : path, optional
+        Ends in .html. The result shows in a notebook in any case.
+    title : str
+    sides : (str, str), optional
+        Your words for a firm and a worker.
+    notes : iterable of str
+        Lines on where the input came from.
+
+    Examples
+    --------
+    >>> _ = fm.write_report(fm.paper_example(), "report.html")
+    """
+    if isinstance(plan, str | os.PathLike):
+        plan, path = None, plan
+    if path is not None:
+        suffix_of(path, ("html", "htm"), "a report")
+    market = with_sides(as_market(G, RULES), sides)
+    checked = as_allocation(market, stable_plan(market) if plan is None else plan, RULES)
+    report = Report(page(checked, title, ties_note(market, given=plan is not None), list(notes)))
+    if path is not None:
+        save({Path(path): report.html.encode()})
+    return report
+
+
+def page(plan: Allocation, title: str, ties: str, notes: Sequence[str]) -> str:
+    with warnings.catch_warnings(
+        action="ignore"
+    ):  # the browser has its own fonts, and room to zoom
+        contents = Contents(plan)
+        charts = [to_svg(rank_scene(plan, side), _chart_text(plan, side)) for side in (0, 1)]
+    parts = ("choices", "blocking", "network", "expansion", "rounds", "rotations")
+    own = {
+        name: files(__package__).joinpath(f"page.{name}").read_text(encoding="utf-8")
+        for name in ("html", "css", "js")
+    }
+    text = Template(own["html"]).substitute(
+        title=html.escape(title),
+        either=html.escape(" or ".join(plan.market.sides)),
+        css=own["css"] + style_sheet(),
+        js=own["js"],
+        # No "<" is left, so no name can end the script.
+        data=json.dumps(contents.data, ensure_ascii=True, separators=(",", ":")).replace(
+            "<", "\\u003c"
+        ),
+        facts="".join(
+            f"<dt>{html.escape(key)}</dt><dd>{html.escape(value)}</dd>"
+            for key, value in [*facts(plan), ("Ties", ties)]
+        ),
+        left="".join(_with_hours_left(plan, side) for side in (0, 1)),
+        charts="".join(charts),
+        notes="".join(
+            f"<li>{html.escape(note)}</li>"
+            for note in notes or ["The problem was given in Python."]
+        ),
+        table=_plan_table(plan),
+        **{part: contents.figures.get(part, "") for part in parts},
+        **{f"no_{part}": html.escape(contents.left_out.get(part, "")) for part in parts},
+    )
+    return _UNPRINTABLE.sub("\ufffd", text)
+
+
+def _chart_text(plan: Allocation, side: int) -> str:
+    bars = ", ".join(f"{rank} {show(hours)}" for rank, hours in hours_by_rank(plan, side))
+    return f"Hours of the {plural(plan.market.sides[side])} by choice: {bars}"
+
+
+def _with_hours_left(plan: Allocation, side: int) -> str:
+    market, agents = plan.market, np.flatnonzero(plan.spare[side]).tolist()
+    if not agents:
+        return ""
+    texts, offset = labels(market.names[side]), side * len(market.firms)
+    buttons = [
+        f'<button data-agent="{at + offset}">{html.escape(texts[at])} '
+        f"<small>{show(amount(plan.spare[side][at], plan.scale))} left</small></button>"
+        for at in agents
+    ]
+    more = (
+        f"<details><summary>{len(agents) - _NAMED} more</summary>{' '.join(buttons[_NAMED:])}</details>"
+        * (len(agents) > _NAMED)
+    )
+    return (
+        f"<h3>{html.escape(counted(len(agents), market.sides[side]))} with hours left</h3><div "
+        f'class="names">{" ".join(buttons[:_NAMED])}{more}</div>'
+    )
+
+
+def _plan_table(plan: Allocation) -> str:
+    head = "".join(
+        f"<th>{html.escape(capitalised(word))}</th>" for word in (*plan.market.sides, "hours")
+    )
+    rows = (
+        f"<tr><td>{html.escape(f)}<td>{html.escape(w)}<td>{show(x)}"
+        for f, w, x in plan_rows(plan)[:5000]
+    )
+    rest = f"<caption>The first 5,000 of {len(plan.arcs):,} pairs</caption>" * (
+        len(plan.arcs) > 5000
+    )
+    return f"<table>{rest}<thead><tr>{head}</thead><tbody>{''.join(rows)}</tbody></table>"
+
+
+def ties_note(market: Market, given: bool) -> str:
+    if market.is_strict:
+        return "There are none."
+    return (
+        "There are some, and the plan came with them settled."
+        if given
+        else "They were broken in favour of whoever comes first in the input."
+    )
