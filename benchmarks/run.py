@@ -9,6 +9,7 @@ from importlib.metadata import version
 import command_line
 import files
 import million_pairs
+import paths
 import rivals
 import scaling
 import searches
@@ -28,6 +29,10 @@ if __name__ == "__main__":
     parts = {
         "dictionaries": lambda: rivals.from_dictionaries(options.cap),
         "arrays": rivals.from_arrays,
+        "graphs": paths.graphs,
+        "small": paths.small_markets,
+        "analyses": paths.analyses,
+        "ring": paths.ring,
         "engines": million_pairs.engines,
         "hours": scaling.hours,
         "size": lambda: scaling.size(options.plot),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import repeat
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -45,9 +45,13 @@ class Copies:
     @cached_property
     def names(self) -> tuple[list[SubAgent], list[SubAgent]]:
         def side(i: int, agents: tuple[Name, ...]) -> list[SubAgent]:
-            agent, place = spread(self.counts[i])
-            owners = map(agents.__getitem__, agent.tolist())
-            return list(map(SubAgent._make, zip(owners, (place + 1).tolist(), repeat(SIDES[i]))))
+            counts = self.counts[i].tolist()
+            numbers = list(range(1, max(counts, default=0) + 1))
+            fields = (
+                zip(repeat(agent, count), numbers, repeat(SIDES[i]))
+                for agent, count in zip(agents, counts)
+            )
+            return list(map(tuple.__new__, repeat(SubAgent), chain.from_iterable(fields)))
 
         with collector_paused():
             return side(0, self.network.firms), side(1, self.network.workers)

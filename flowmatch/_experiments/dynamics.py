@@ -14,7 +14,8 @@ from .._model.errors import require_count, require_option
 from .._model.faces.packed import Network
 from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan
 from .._model.market import GROUPS
-from .._stability.blocking import BlockingCycle, Residual, blocking_arcs, pushed
+from .._stability.blocking import BlockingCycle
+from .._stability.pushing import Pushing
 
 
 @dataclass(frozen=True)
@@ -68,26 +69,25 @@ def dynamics(
 
 
 def _steps(
-    plan: Allocation, rule: str, rng: np.random.Generator | None, limit: int | None
+    start: Allocation, rule: str, rng: np.random.Generator | None, limit: int | None
 ) -> Iterator[Step]:
-    network, cycle = plan.market, None
-    seen: set[tuple[object, ...]] = set()
+    plan, cycle = Pushing(start), None
+    history, seen = plan.history, dict[int, list[int]]()
     for number in count():
-        arcs, state = blocking_arcs(plan), (np.sort(plan.arcs).tobytes(), *plan.hours.values())
         outcome = None
-        if not len(arcs):
+        if not plan.count:
             outcome = "stable"
-        elif state in seen:
+        elif any(map(history.same_as, seen.get(plan.digest, ()))):
             outcome = "repeat"
         elif number == limit:
             outcome = "limit"
-        yield Step(number, cycle, as_plan(plan), outcome)
+        yield Step(number, cycle, as_plan(history.now()), outcome)
         if outcome:
             return
-        seen.add(state)
-        if rule == "best":
-            arcs = arcs[np.unique(network.arc_firm[arcs], return_index=True)[1]]
-        if rng is not None and len(arcs) > 1:
+        seen.setdefault(plan.digest, []).append(len(history.changes))
+        firms = np.flatnonzero(plan.by_firm > 0) if rule == "best" else None
+        choices, choice = plan.count if firms is None else len(firms), 0
+        if rng is not None and choices > 1:
             seen.clear()  # chance may lead back here and then elsewhere, so that is no cycle
-        cycle = Residual(plan).cycle(int(arcs[0] if rng is None else rng.choice(arcs)))
-        plan = pushed(plan, cycle)
+            choice = int(rng.integers(choices))
+        cycle = plan.push(plan.nth(choice) if firms is None else plan.of_firm(firms[choice], 0))

@@ -36,6 +36,8 @@ def to_cell(value: object) -> str:
 
 def key_cell(value: object) -> str:
     """Write a parameter, which is only ever compared and never read back."""
+    if type(value) in (int, float):
+        return str(value)
     value = value.item() if isinstance(value, np.generic) else value
     if value is None or isinstance(value, numbers.Real):
         return "" if value is None else str(value)
@@ -46,10 +48,10 @@ def key_cell(value: object) -> str:
 def from_cell(text: str) -> Any:
     if text in _WORDS or text.startswith("'"):
         return _WORDS.get(text, text[1:])
-    if (named := re.fullmatch(r"(\w+)\('(.*)'\)", text)) and named[1] in _NAMED:
+    if "(" in text and (named := re.fullmatch(r"(\w+)\('(.*)'\)", text)) and named[1] in _NAMED:
         with suppress(ValueError, ArithmeticError):
             return _NAMED[named[1]](named[2])
-    for kind in (int, float, Fraction):
+    for kind in (int, float, Fraction)["." in text :]:
         with suppress(ValueError, ZeroDivisionError):
             return kind(text)
     return text

@@ -11,8 +11,8 @@ import networkx as nx
 from .._lattice.optimal import price_of_stability, usual_cost
 from .._lattice.rotations import find_rotations
 from .._model.allocation import Allocation
-from .._model.amounts import Amount
-from .._model.arrays import Array
+from .._model.amounts import Amount, amount
+from .._model.arrays import Array, totals
 from .._model.building.graph import unpack
 from .._model.faces.packed import Network, as_market
 from .._model.market import GROUPS, Market
@@ -63,3 +63,29 @@ MEASURES: dict[str, Callable[[Trial], Any]] = {
     "rotations": lambda trial: len(find_rotations(trial.network).rotations),
     "price_of_stability": Trial.price,
 }
+
+
+TOGETHER = ("placed", "firm_rank", "worker_rank")
+"""The measures that `measure_together` gives."""
+
+
+def measure_together(union: Market, count: int) -> list[dict[str, object]]:
+    """Measure so many markets of as many firms each, which lie side by side in one."""
+    plan = firm_optimal(union)
+    copy, units = (
+        union.arc_firm[plan.arcs] // max(len(union.firms) // count, 1),
+        plan.units.astype(object),
+    )
+    sums = (
+        totals(copy, units * by, count).tolist()
+        for by in (1, *(rank[plan.arcs] for rank in union.ranks))
+    )
+    return [
+        dict(
+            zip(
+                TOGETHER,
+                (amount(placed, plan.scale), _ratio(by_firms, placed), _ratio(by_workers, placed)),
+            )
+        )
+        for placed, by_firms, by_workers in zip(*sums)
+    ]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias, TypedDict, Unpack, overload
 
@@ -16,6 +17,7 @@ from .._model.building.assemble import ABSENT, Arcs, Hours, assemble
 from .._model.building.ties import Seed, generator
 from .._model.errors import InputError, require_count, require_option, require_within
 from .._model.faces.packed import Form, PackedNetwork, created
+from .._model.market import Market
 from .._model.names import Graph
 
 PREFERENCES = {"uniform": 1.0, "correlated": 0.5, "master": 0.0, "opposed": 0.0}
@@ -129,56 +131,129 @@ def random_market(
     >>> G.number_of_edges()
     24
     """
-    firms, workers = require_count("firms", firms), require_count("workers", workers)
-    require_option("preferences", preferences, PREFERENCES)
-    noise = _share("noise", PREFERENCES[preferences] if noise is None else noise)
-    size = firms + workers + round(firms * workers * Fraction(_share("density", density)))
-    if list_length is not None:
-        if density != 1 or require_count("list_length", list_length) > firms:
-            raise InputError("list_length may be at most the number of firms, and replaces density")
-        size = firms + workers + workers * list_length
-    require_within(size, limit, "the market has about {} agents and pairs")
-    rng = generator(seed)
-    if list_length is None:
-        cells = _acceptable(firms * workers, float(density), rng)
-    else:
-        cells = np.sort(
-            (_lists(firms, workers, list_length, rng) * workers + np.arange(workers)).ravel()
-        )
-    firm, worker = np.divmod(cells, max(workers, 1))
-    if preferences == "opposed":
-        for_firm = rng.random(len(firm))
-        for_worker = 1 - for_firm
-    else:
-        for_firm, for_worker = rng.random(workers)[worker], rng.random(firms)[firm]
-    ranks = (
-        _ranks(agent, (1 - noise) * signal + noise * rng.random(len(agent)))
-        for agent, signal in ((firm, for_firm), (worker, for_worker))
+    shape = Shape(
+        firms,
+        workers,
+        preferences,
+        noise,
+        density,
+        list_length,
+        hours,
+        demand,
+        supply,
+        step,
+        balance,
+        tightness,
+        costs,
+        ties,
+        limit,
     )
-    arcs = Arcs(firm, worker, *ranks)
-    unit, ranges = _in_steps([hours if own is None else own for own in (demand, supply)], step)
-    wanted, offered = _quotas(ranges[0], firms, rng), _quotas(ranges[1], workers, rng)
-    if balance is not None:
-        offered = _rebalanced(offered, balance, sum(wanted.tolist()))
-    capacity = cost = ABSENT
-    if _share("tightness", tightness):
-        loose = 1 - exact(tightness)
-        most = times(np.minimum(wanted[firm], offered[worker]), loose.numerator)
-        capacity = _hours(np.maximum(-(-most // loose.denominator), 1), unit)
-    if costs is not None:
-        cost = Scaled(_quotas((1, require_count("costs", costs, 1)), len(firm), rng))
-    chances = [_share("ties", chance) for chance in _for_each_side(ties, "ties")]
-    if any(chances):
-        arcs = Arcs(
-            firm,
-            worker,
-            *(_tied(end, rank, p, rng) for end, rank, p in zip(arcs[:2], arcs[2:], chances)),
+    return created(shape.draw([seed]), create_using)
+
+
+@dataclass
+class Shape:
+    """The arguments of `random_market`, checked."""
+
+    firms: int
+    workers: int
+    preferences: str
+    noise: float | None
+    density: float
+    list_length: int | None
+    hours: Quota
+    demand: Quota | None
+    supply: Quota | None
+    step: float | Fraction | None
+    balance: float | None
+    tightness: float
+    costs: int | None
+    ties: float | tuple[float, float]
+    limit: int | None
+
+    def __post_init__(self) -> None:
+        firms = self.firms = require_count("firms", self.firms)
+        workers = self.workers = require_count("workers", self.workers)
+        require_option("preferences", self.preferences, PREFERENCES)
+        self.by_chance = _share(
+            "noise", PREFERENCES[self.preferences] if self.noise is None else self.noise
         )
-    amounts = Hours(_hours(wanted, unit), _hours(offered, unit), capacity, cost)
-    network = assemble(
-        numbered("f", firms), numbered("w", workers), arcs, amounts, strict=not any(chances)
-    )
-    return created(network, create_using)
+        density = self.density = _share("density", self.density)
+        pairs = firms * workers if density == 1 else round(firms * workers * Fraction(density))
+        if self.list_length is not None:
+            if density != 1 or require_count("list_length", self.list_length) > firms:
+                raise InputError(
+                    "list_length may be at most the number of firms, and replaces density"
+                )
+            pairs = workers * self.list_length
+        self.size = firms + workers + pairs
+        require_within(self.size, self.limit, "the market has about {} agents and pairs")
+        quotas = [self.hours if own is None else own for own in (self.demand, self.supply)]
+        self.unit, ranges = _in_steps(quotas, self.step)
+        self.ranges = list(map(_checked_range, ranges))
+        _share("tightness", self.tightness)
+        if self.costs is not None:
+            _checked_range((1, require_count("costs", self.costs, 1)))
+        self.chances = [_share("ties", chance) for chance in _for_each_side(self.ties, "ties")]
+
+    def _numbers(self, rng: np.random.Generator) -> list[Array]:
+        """All that one market takes from its generator. Their order fixes what a seed gives."""
+        firms, workers = self.firms, self.workers
+        if self.list_length is None:
+            cells = _acceptable(firms * workers, self.density, rng)
+        else:
+            lists = _lists(firms, workers, self.list_length, rng)
+            cells = np.sort((lists * workers + np.arange(workers)).ravel())
+        pairs = len(cells)
+        common = pairs if self.preferences == "opposed" else workers + firms
+        floats = rng.random(common + 2 * pairs)
+        wanted, offered = _quotas(self.ranges[0], firms, rng), _quotas(self.ranges[1], workers, rng)
+        if self.balance is not None:
+            offered = _rebalanced(offered, self.balance, sum(wanted.tolist()))
+        drawn = [
+            cells,
+            floats[:common],
+            floats[common : common + pairs],
+            floats[common + pairs :],
+            wanted,
+            offered,
+        ]
+        if self.costs is not None:
+            drawn.append(_quotas((1, self.costs), pairs, rng))
+        return [*drawn, rng.random(pairs), rng.random(pairs)] if any(self.chances) else drawn
+
+    def draw(self, seeds: Sequence[Seed]) -> Market:
+        """A market for each seed, side by side as one, which shares the cost of a call among them."""
+        drawn = [self._numbers(generator(seed)) for seed in seeds]
+        cells, signal, *rest = map(np.concatenate, zip(*drawn)) if len(drawn) > 1 else drawn[0]
+        firm, worker = np.divmod(cells, max(self.workers, 1))
+        copy = np.arange(len(drawn)).repeat([len(own[0]) for own in drawn]) if len(drawn) > 1 else 0
+        if self.preferences == "opposed":
+            signals = signal, 1 - signal
+        else:
+            start = copy * (self.firms + self.workers)
+            signals = signal[start + worker], signal[start + self.workers + firm]
+        firm += copy * self.firms
+        worker += copy * self.workers
+        ranks = [
+            _ranks(agent, (1 - self.by_chance) * own + self.by_chance * noise)
+            for agent, own, noise in zip((firm, worker), signals, rest)
+        ]
+        if any(self.chances):
+            ranks = list(map(_tied, (firm, worker), ranks, self.chances, rest[-2:]))
+        (wanted, offered), capacity = rest[2:4], ABSENT
+        if self.tightness:
+            loose = 1 - exact(self.tightness)
+            most = times(np.minimum(wanted[firm], offered[worker]), loose.numerator)
+            capacity = _hours(np.maximum(-(-most // loose.denominator), 1), self.unit)
+        cost = ABSENT if self.costs is None else Scaled(rest[4])
+        return assemble(
+            numbered("f", len(wanted)),
+            numbered("w", len(offered)),
+            Arcs(firm, worker, *ranks),
+            Hours(_hours(wanted, self.unit), _hours(offered, self.unit), capacity, cost),
+            strict=not any(self.chances),
+        )
 
 
 def _for_each_side(value: Any, name: str) -> Sequence[Any]:
@@ -189,15 +264,15 @@ def _for_each_side(value: Any, name: str) -> Sequence[Any]:
     return value
 
 
-def _tied(agent: Array, rank: Array, chance: float, rng: np.random.Generator) -> Array:
+def _tied(agent: Array, rank: Array, chance: float, luck: Array) -> Array:
     order, tied = order_by(agent, rank), np.empty_like(rank)
-    steps = (rng.random(len(rank)) >= chance) | (rank[order] == 1)
+    steps = (luck >= chance) | (rank[order] == 1)
     tied[order] = sums_before(agent[order], steps) + steps
     return tied
 
 
 def _share(name: str, value: Any) -> float:
-    if not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
+    if not isinstance(value, int | float | numbers.Real) or not 0 <= float(value) <= 1:
         raise InputError(f"{name} must be a number from 0 to 1, not {value!r}")
     return float(value)
 
@@ -252,15 +327,21 @@ def _hours(steps: Array, unit: Amount) -> Scaled:
     return Scaled(steps) if unit == 1 else Scaled(times(steps, unit.numerator), unit.denominator)
 
 
-def _quotas(hours: Any, count: int, rng: np.random.Generator) -> Array:
+def _checked_range(hours: Any) -> int | tuple[int, int]:
     if not isinstance(hours, tuple | list):
-        return np.repeat(integers([require_count("hours", hours)]), count)
+        return require_count("hours", hours)
     if len(hours) != 2:
         raise InputError(f"hours must be one number or (least, most), not {hours!r}")
     least = require_count("the least hours", hours[0])
-    if require_count("the most hours", hours[1], least) >= 2**63:
+    if (most := require_count("the most hours", hours[1], least)) >= 2**63:
         raise InputError("randomly drawn amounts must be below 2**63")
-    return rng.integers(least, hours[1], count, endpoint=True)
+    return least, most
+
+
+def _quotas(hours: int | tuple[int, int], count: int, rng: np.random.Generator) -> Array:
+    if isinstance(hours, tuple):
+        return rng.integers(hours[0], hours[1], count, endpoint=True)
+    return integers([hours]).repeat(count)
 
 
 def _rebalanced(supply: Array, balance: Any, demand: int) -> Array:

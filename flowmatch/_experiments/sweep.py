@@ -6,8 +6,9 @@ import inspect
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
+from dataclasses import fields
 from functools import partial
-from itertools import product
+from itertools import groupby, islice, product
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -18,8 +19,8 @@ from .._model.errors import InputError, require_count, require_option
 from .._model.faces.packed import PackedNetwork
 from .fingerprints import fingerprint
 from .journal import FIX, Cells, Journal, from_cell, key_cell, to_cell
-from .measures import MEASURES, Trial
-from .random_markets import random_market
+from .measures import MEASURES, TOGETHER, Trial, measure_together
+from .random_markets import Shape, random_market
 from .running import run_all
 
 Measure: TypeAlias = str | Callable[[Any], Any]
@@ -96,7 +97,15 @@ def sweep(
             bar.update()
 
         for keys in ([k for k in todo if (k in journal.rows) == old] for old in (True, False)):
-            run_all(work, (_Task(k, points[k], journal.missing(k)) for k in keys), keep, executor)
+            tasks = (_Task(k, points[k], journal.missing(k)) for k in keys)
+            if (
+                executor is None
+                and generator is random_market
+                and all(m in TOGETHER for m in named.values())
+            ):
+                _in_batches(tasks, named, keep)
+            else:
+                run_all(work, tasks, keep, executor)
             if keys and path is not None:
                 # A function that keeps count, or caches, has changed by running and is still the same.
                 for name, mark in _fingerprints(generator, named).items():
@@ -182,10 +191,10 @@ def _points(
         v.tolist() if isinstance(v, np.ndarray) else v if isinstance(v, list | range) else [v]
         for v in grid.values()
     ]
-    combinations = list(product(*axes, [require_count("a seed", seed) for seed in seeds]))
-    points = {
-        tuple(map(key_cell, values)): dict(zip((*grid, "seed"), values)) for values in combinations
-    }
+    axes.append([require_count("a seed", seed) for seed in seeds])
+    combinations, names = list(product(*axes)), (*grid, "seed")
+    keys = product(*(map(key_cell, axis) for axis in axes))
+    points = {key: dict(zip(names, values)) for key, values in zip(keys, combinations)}
     if len(points) < len(combinations):
         raise InputError("the grid or the seeds have a value twice")
     return points
@@ -207,3 +216,20 @@ def _measure(
     except Exception as error:
         error.add_note(f"in the sweep, at {task.point}")
         raise
+
+
+def _in_batches(
+    tasks: Iterable[_Task],
+    named: Mapping[str, Measure],
+    keep: Callable[[_Task, dict[str, str]], None],
+) -> None:
+    """Small random markets cost mostly calls, so those at one point are drawn and solved as one."""
+    defaults = {name: p.default for name, p in inspect.signature(random_market).parameters.items()}
+    for _, same in groupby(tasks, lambda task: task.key[:-1]):
+        task = next(same)
+        keep(task, _measure(random_market, True, named, task))  # which reports any bad argument
+        shape = Shape(*((defaults | task.point)[field.name] for field in fields(Shape)))
+        while batch := list(islice(same, 1 + 10_000 // (shape.size + 1))):
+            union = shape.draw([task.point["seed"] for task in batch])
+            for task, values in zip(batch, measure_together(union, len(batch))):
+                keep(task, {name: to_cell(values[str(named[name])]) for name in task.names})

@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,23 +16,23 @@ Array: TypeAlias = NDArray[Any]
 
 
 def frozen(values: Array) -> Array:
-    values.flags.writeable = False
+    values.setflags(write=False)
     return values
 
 
 def starts(counts: Array) -> Array:
     """Turn group sizes into offsets: group i is ``starts[i]:starts[i + 1]``."""
     offsets = np.zeros(len(counts) + 1, dtype=object if counts.dtype == object else np.int64)
-    np.cumsum(counts, out=offsets[1:])
+    counts.cumsum(out=offsets[1:])
     return offsets
 
 
 def spread(counts: Array) -> tuple[Array, Array]:
     """For groups of these sizes laid end to end, give each item's group and place in it."""
     index = np.int32 if counts.sum() < 2**31 else np.int64
-    group = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+    group = np.arange(len(counts), dtype=np.int32).repeat(counts)
     place: Array = np.arange(len(group), dtype=index)
-    place -= np.repeat(starts(counts)[:-1].astype(index), counts)
+    place -= starts(counts)[:-1].astype(index).repeat(counts)
     return group, place
 
 
@@ -45,14 +45,13 @@ def joined(major: Array, minor: Array, width: int | None = None) -> Array:
 
 def sort_keys(keys: Array) -> tuple[Array, Array]:
     """Sort non-negative int64 keys; return them and their stable order."""
-    size = int(keys.max(initial=0)).bit_length()
-    if size <= 48 and len(keys) > 5000:
+    if len(keys) > 5000 and (size := int(keys.max()).bit_length()) <= 48:
         # A radix sort, 16 bits a pass. NumPy's general sort is several times slower on some CPUs.
         order = np.argsort(keys.astype(np.uint16), kind="stable")
         for shift in range(16, size, 16):
             order = order[np.argsort((keys >> shift).astype(np.uint16)[order], kind="stable")]
     else:
-        order = np.argsort(keys, kind="stable")
+        order = keys.argsort(kind="stable")
     return keys[order], order
 
 
@@ -94,7 +93,7 @@ def totals(groups: Array, units: Array, count: int) -> Array:
 
 def first(mask: Array) -> int | None:
     """The first true position of a flat mask, if there is one."""
-    return int(mask.argmax()) if mask.any() else None
+    return int(mask.argmax()) if np.count_nonzero(mask) else None
 
 
 @contextmanager
@@ -129,3 +128,20 @@ def dense_ranks(owner: Array, rank: Array) -> Array:
     dense = np.empty(len(rank), dtype=np.int32)
     dense[order] = sums_before(owner[order], steps) + steps
     return dense
+
+
+def picked(items: Sequence[Any], places: Array) -> list[Any]:
+    """The items at these places. NumPy's loop overlaps the cache misses, where Python's waits for each."""
+    if len(places) < 200 or len(items) > 4 * len(places):
+        return [items[at] for at in places.tolist()]
+    return cast("list[Any]", np.fromiter(items, object, len(items))[places].tolist())
+
+
+def stretched(values: Array | bool, count: int) -> Array:
+    """One value, or `count` of them, as `count`. `np.broadcast_to` takes ten times as long."""
+    values = np.asarray(values)
+    if values.shape == (count,):
+        return values
+    if values.ndim or values.dtype.hasobject:
+        return np.broadcast_to(values, count)
+    return np.ndarray(count, values.dtype, values, strides=0)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from .allocation import Allocation
@@ -12,6 +14,7 @@ class History:
     def __init__(self, start: Allocation) -> None:
         self.start = start
         self.changes: list[tuple[int, int]] = []
+        self._kind = np.result_type(start.units, *map(start.rescaled, start.market.quotas))
         self._rewind()
 
     def _rewind(self) -> None:
@@ -20,6 +23,13 @@ class History:
     def now(self) -> Allocation:
         """The plan after the `changes` so far, each of which adds units to an arc."""
         return _Past(self, len(self.changes))
+
+    def same_as(self, count: int) -> bool:
+        """Whether the plan is now as it was after so many changes."""
+        net = Counter[int]()
+        for arc, units in self.changes[count:]:
+            net[arc] += units
+        return not any(net.values())
 
     def after(self, count: int) -> Allocation:
         if count < self._read:
@@ -30,7 +40,7 @@ class History:
                 del self._units[arc]
         self._read, start = count, self.start
         arcs = np.fromiter(self._units, np.int64, len(self._units))
-        held = np.array(list(self._units.values()), dtype=start.rescaled(start.market.demand).dtype)
+        held = np.array(list(self._units.values()), dtype=self._kind)
         return Allocation(start.market, arcs, held, start.scale)
 
 

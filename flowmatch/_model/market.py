@@ -201,6 +201,12 @@ class Market:
         ends = np.asarray(firms, dtype=np.int64), np.asarray(workers, dtype=np.int64)
         return look_up(*self._by_ends, joined(*ends, len(self.workers)))
 
+    def find_arc(self, firm: int, worker: int) -> int:
+        """As `find_arcs`, for one pair, which needs no index of them all."""
+        start, end = self.firm_start[firm : firm + 2]
+        found = (self.arc_worker[start:end] == worker).nonzero()[0]
+        return int(start + found[0]) if len(found) else -1
+
     def pairs(self, arcs: Array | slice = slice(None)) -> list[Pair]:
         firms = map(self.firms.__getitem__, self.arc_firm[arcs].tolist())
         return list(zip(firms, map(self.workers.__getitem__, self.arc_worker[arcs].tolist())))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -190,8 +189,8 @@ class Residual:
 
     def _worst(self, tier: int, owner: int) -> list[int]:
         """The owner's two worst arcs, the worst first. Of tied arcs, the later is the worse."""
-        key = self.tiers[tier].key
-        return heapq.nlargest(2, self.held[tier][owner], key=lambda arc: (key[arc], arc))
+        key, held = self.tiers[tier].key, self.held[tier][owner]
+        return [arc for _, arc in sorted(zip(map(key.item, held), held))[:-3:-1]]
 
     def _given_up(self, tier: int, arc: int) -> int:
         return next(a for a in self.worst(tier, int(self.tiers[tier].owner[arc])) if a != arc)
@@ -211,11 +210,22 @@ class Residual:
         return [firm] if group < 0 else [self.network.group_nodes[group], firm]
 
     def cycle(self, arc: int) -> BlockingCycle:
+        return self.cycle_and_changes(arc)[0]
+
+    def cycle_and_changes(self, arc: int) -> tuple[BlockingCycle, list[tuple[int, int]]]:
+        """An arc's cycle, and the units that a push adds to each arc."""
         nodes, gains, losses, spares = self.route(arc)
         rooms = [*spares, *map(self.room, gains), *map(self.units.get, losses)]
-        delta = amount(min(room for room in rooms if room), self.scale)
-        gained, lost = (tuple(self.network.pairs(np.array(a, dtype=int))) for a in (gains, losses))
-        return BlockingCycle(gained[0], tuple(nodes), delta, gained, lost)
+        units = min(filter(None, rooms))
+        gained, lost = tuple(map(self._pair, gains)), tuple(map(self._pair, losses))
+        cycle = BlockingCycle(gained[0], tuple(nodes), amount(units, self.scale), gained, lost)
+        return cycle, [(a, units) for a in gains] + [(a, -units) for a in losses]
+
+    def _pair(self, arc: int) -> Pair:
+        network = self.network
+        return network.firms[network.arc_firm.item(arc)], network.workers[
+            network.arc_worker.item(arc)
+        ]
 
     def route(self, arc: int) -> tuple[list[Hashable], list[int], list[int], list[int]]:
         """A cycle's nodes, the arcs that gain and that lose, and the spare quotas that it uses."""
@@ -239,11 +249,7 @@ class Residual:
         else:
             closing = -1
             if by_worker is not None:
-                closing = int(
-                    network.find_arcs([network.arc_firm[by_worker]], [network.arc_worker[by_firm]])[
-                        0
-                    ]
-                )
+                closing = network.find_arc(network.arc_firm[by_worker], network.arc_worker[by_firm])
             if closing >= 0 and self.room(closing) != 0:
                 gains, onward = [arc, closing], onward[:1]
             elif by_worker is not None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..amounts import INT64_ROOM, Place, Scaled, amount, common_scale, scaled, show, times
-from ..arrays import Array, first, frozen, joined, order_by, sort_keys
+from ..arrays import Array, first, frozen, joined, order_by, sort_keys, stretched
 from ..errors import InputError, counted, notify
 from ..market import NO_CHOICES, Choices, Groups, Market
 from ..names import SIDES, Name
@@ -104,17 +104,17 @@ def assemble(
     network = Market(
         tuple(firms),
         tuple(workers),
-        np.searchsorted(firm, np.arange(len(firms) + 1, dtype=np.int32)).astype(np.int64),
+        firm.searchsorted(np.arange(len(firms) + 1, dtype=np.int32)).astype(np.int64),
         firm,
         worker,
         firm_rank,
         worker_rank,
         demand,
         supply,
-        np.broadcast_to(capacity, firm.shape),
+        stretched(capacity, len(firm)),
         scale,
-        np.broadcast_to(cost.units, firm.shape),
-        np.broadcast_to(True if cost.given is None else cost.given, firm.shape),
+        stretched(cost.units, len(firm)),
+        stretched(True if cost.given is None else cost.given, len(firm)),
         cost.scale,
         unreturned,
         *_scaled_rules(rules, (firms, workers), (demand, supply), scale),
@@ -126,11 +126,11 @@ def assemble(
 
 def _preference_order(arcs: Arcs) -> Array | None:
     keys = joined(arcs.firm, arcs.firm_rank)
-    if (keys[1:] > keys[:-1]).all():
+    if not np.count_nonzero(keys[1:] <= keys[:-1]):
         return None
     keys, order = sort_keys(keys)
     tied = keys[1:] == keys[:-1]
-    if tied.any():
+    if np.count_nonzero(tied):
         group = np.concatenate(([0], np.cumsum(~tied)))
         order = order[order_by(group, arcs.worker[order])]
     return order
@@ -144,7 +144,7 @@ def _on_one_scale(
         rules.group_scale, *(part.scale for part in (*hours[:3], *(rules.minimum or ())))
     )
     demand, supply, capacity = (times(part.units, scale // part.scale) for part in hours[:3])
-    demand, supply = np.broadcast_to(demand, firms), np.broadcast_to(supply, workers)
+    demand, supply = stretched(demand, firms), stretched(supply, workers)
     largest = max(sum(demand.tolist()), sum(supply.tolist()), int(capacity.max(initial=0)))
     if rules.groups:
         largest = max(largest, sum(rules.groups.quota.tolist()) * (scale // rules.group_scale))

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
+from functools import reduce
 from itertools import chain, islice, repeat
+from operator import countOf, iadd, itemgetter
 from typing import Any, cast
 
 import networkx as nx
 import numpy as np
 
 from ..amounts import amounts, scaled
-from ..arrays import Array, collector_paused, first
+from ..arrays import Array, collector_paused, first, numbered, picked
 from ..errors import InputError
 from ..market import Market
 from ..names import SIDES, Graph, index_of, name_of, nearest
 from .arguments import with_sides
-from .assemble import ABSENT, Arcs, Hours, assemble, checked_ranks, hours_of
+from .assemble import ABSENT, MAX_RANK, Arcs, Hours, assemble, checked_ranks, hours_of
 from .graph_rules import graph_rules, rule_attributes
 from .identity import declared_nodes, read_unreturned, record_identity
 
@@ -38,27 +41,30 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
             raise InputError(f"arc {(node, head)!r} leaves a worker; arcs go from firm to worker")
     rows = [adjacency[node] for node in nodes[0]]
     firm = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
-    heads = list(chain.from_iterable(rows))
-    data = list(chain.from_iterable(row.values() for row in rows))
     position = dict(zip(nodes[1], range(len(nodes[1]))))
-    worker = np.fromiter(map(position.get, heads, repeat(-1)), np.int32, len(heads))
+    worker, found = _read_rows(rows, position)
 
     def arc(at: int) -> str:
-        return f"arc {(nodes[0][firm[at]], heads[at])!r}"
+        return f"arc {(nodes[0][firm[at]], list(chain.from_iterable(rows))[at])!r}"
 
     def column(key: str) -> list[Any]:
-        return [attributes.get(key) for attributes in data]
+        return [attributes.get(key) for row in rows for attributes in row.values()]
 
     def ranks(key: str) -> Array:
+        if found and 0 < found[key].min() <= found[key].max() <= MAX_RANK:
+            return found[key]
         values = column(key)
         if None in values:
             at = values.index(None)
+            data = [attributes for row in rows for attributes in row.values()]
             raise missing_attribute(arc(at), key, data[at], ARC_ATTRIBUTES)
         return checked_ranks(values, lambda at: f"{key} of {arc(at)}")
 
     def optional(key: str) -> Any:
-        values = column(key)
-        if values.count(None) == len(values):
+        if found and key not in found:
+            return ABSENT
+        values = found[key] if found else column(key)
+        if isinstance(values, list) and values.count(None) == len(values):
             return ABSENT
         return scaled(
             values, lambda at: f"{key} of {arc(at)}", optional=True, signed=key == "weight"
@@ -83,6 +89,35 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
         with suppress(InputError):  # any other kind of value is the user's own
             market = with_sides(market, G.graph["sides"])
     return market
+
+
+def _read_rows(rows: list[Any], position: Mapping[Hashable, int]) -> tuple[Array, dict[str, Array]]:
+    """Each arc's worker, or -1; and its attributes, if all arcs have the same ones and they are integers.
+
+    A batch of rows is read in full while it is in the cache, which is most of the cost.
+    """
+    sample: Mapping[str, object] = next((data for row in rows for data in row.values()), {})
+    found = {key: array("q") for at, key in enumerate(ARC_ATTRIBUTES) if at < 2 or key in sample}
+    absent, worker = [key for key in ARC_ATTRIBUTES if key not in found], array("I")
+    step = max(1, 1000 * len(rows) // max(sum(map(len, rows)), 1))
+    with suppress(KeyError, TypeError, OverflowError):
+        for batch in (rows[start : start + step] for start in range(0, len(rows), step)):
+            worker += numbered(reduce(iadd, batch, []), position)
+            data: list[Any] = reduce(iadd, map(dict.values, batch), [])
+            for key, column in found.items():
+                values = list(map(itemgetter(key), data))
+                if countOf(map(type, values), int) < len(values):
+                    raise TypeError
+                column.fromlist(values)
+            if sum(map(len, data)) > len(found) * len(data) and not set().union(*data).isdisjoint(
+                absent
+            ):
+                raise KeyError
+        if worker:
+            return np.frombuffer(worker, np.int32), {
+                k: np.frombuffer(c, np.int64) for k, c in found.items()
+            }
+    return np.fromiter(map(position.get, chain.from_iterable(rows), repeat(-1)), np.int32), {}
 
 
 def missing_attribute(place: str, key: str, attributes: Any, known: Sequence[str]) -> InputError:
@@ -144,16 +179,17 @@ def unpack(network: Market) -> Graph:
     G: Any = nx.DiGraph()  # its stubs leave out the adjacency dicts
     firms, workers = network.nodes
     with collector_paused():
-        for side, quotas in enumerate((network.demand, network.supply)):
-            hours = amounts(quotas, network.scale)
-            G.add_nodes_from(
-                (node, {"bipartite": side, "quota": quota})
-                for node, quota in zip(network.nodes[side], hours)
-            )
+        for side, quotas in enumerate(network.quotas):
+            for node, quota in zip(network.nodes[side], amounts(quotas, network.scale)):
+                G._node[node], G._succ[node], G._pred[node] = (
+                    {"bipartite": side, "quota": quota},
+                    {},
+                    {},
+                )
         # Filling both adjacency dicts a node at a time is several times quicker than add_edges_from.
         data, by_worker = _arc_attributes(network), network.worker_arcs
         _fill(G._succ, firms, workers, network.firm_start, network.arc_worker, data)
-        data = list(map(data.__getitem__, by_worker.tolist()))
+        data = picked(data, by_worker)
         _fill(G._pred, workers, firms, network.worker_start, network.arc_firm[by_worker], data)
     record_identity(G, network.nodes, network)
     for side, agent, attributes in rule_attributes(network):
@@ -171,18 +207,18 @@ def _fill(
     ends: Array,
     data: list[Any],
 ) -> None:
-    entries = zip(map(others.__getitem__, ends.tolist()), data)
-    for node, degree in zip(nodes, np.diff(offsets).tolist()):
-        adjacency[node].update(islice(entries, degree))
+    entries = zip(picked(others, ends), data)
+    adjacency.update(zip(nodes, map(dict, map(islice, repeat(entries), np.diff(offsets).tolist()))))
 
 
 def _arc_attributes(network: Market) -> list[dict[str, Any]]:
     ranks = zip(network.firm_rank.tolist(), network.worker_rank.tolist())
     data: list[dict[str, Any]] = [{"firm_rank": f, "worker_rank": w} for f, w in ranks]
-    hours = hours_of(network)
-    for key, column in (("capacity", hours.capacity), ("weight", hours.cost)):
-        for arc, value in column.entries():
-            data[arc][key] = value
+    if np.count_nonzero(network.capacity >= 0) or np.count_nonzero(network.has_cost):
+        hours = hours_of(network)
+        for key, column in (("capacity", hours.capacity), ("weight", hours.cost)):
+            for arc, value in column.entries():
+                data[arc][key] = value
     for arc, rank in enumerate(network.groups.rank.tolist() if network.groups else ()):
         if rank:
             data[arc]["group_rank"] = rank

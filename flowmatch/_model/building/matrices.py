@@ -77,6 +77,31 @@ def _numbers(value: Any, what: str) -> Array:
 
 def ranks_from_scores(scores: Array) -> Array:
     """Rank each row from its highest score: 1, 2, 2, 3, and 0 where the score is 0."""
+    if scores.dtype != np.float64 or scores.size < 10_000:
+        return _ranks_by_argsort(scores)
+    # Floats that are not negative order as their bits do. With the column in place of the last bits, a
+    # plain sort gives the order, and only the rows where the other bits tie need the exact method.
+    low = (1 << scores.shape[1].bit_length()) - 1
+    ranks, falling = (
+        np.empty(scores.shape, np.int32),
+        np.arange(scores.shape[1], 0, -1, dtype=np.int32),
+    )
+    for start in range(0, len(scores), step := 1 + 30_000 // scores.shape[1]):
+        block, own = np.ascontiguousarray(scores[start : start + step]), ranks[start : start + step]
+        keys = block.view(np.int64) & ~low
+        keys |= np.arange(block.shape[1])
+        keys.sort(axis=1)
+        unsure = ((keys[:, 1:] ^ keys[:, :-1]).min(axis=1, initial=low + 1) <= low) | (
+            keys[:, 0] <= low
+        )
+        keys &= low
+        keys += np.arange(0, block.size, block.shape[1])[:, None]
+        own.ravel()[keys] = falling
+        own[unsure] = _ranks_by_argsort(block[unsure])
+    return ranks
+
+
+def _ranks_by_argsort(scores: Array) -> Array:
     order = np.argsort(scores, axis=1)[:, ::-1]
     falling = np.take_along_axis(scores, order, axis=1)
     steps = np.ones(scores.shape, dtype=np.int32)

@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
+from itertools import count
 from operator import iadd
 from typing import Any, NamedTuple
 
@@ -157,6 +158,10 @@ def notify_repeats(side: str, repeats: Sequence[tuple[Name, Name]]) -> None:
 
 def read_ranking(entries: object, place: str, workers: Mapping[Name, int]) -> dict[int, int]:
     """A list of workers as ``{position: rank}``."""
+    if type(entries) is list:
+        with suppress(KeyError, TypeError):  # a tie, or a mistake
+            if len(plain := dict(zip(numbered(entries, workers), count(1)))) == len(entries):
+                return plain
     ranks = read_list(entries, place, "worker", workers, (), [])
     rest = dict.fromkeys(workers.values(), ranks.rest) if ranks.rest else {}
     return rest | {workers[name]: rank for name, rank in ranks.items()}
