@@ -247,7 +247,11 @@ def _from_parts(parts: Mapping[str, Any], options: Options) -> Market:
     def is_plain(side: str) -> bool:
         (kind, table), rest = (
             given[side],
-            [t.rows[:9] + [row[:9] for row in t.rows] for s, (_, t) in given.items() if s != side],
+            [
+                [*t.rows[:9], *(row[:9] for row in t.rows)]
+                for s, (_, t) in given.items()
+                if s != side
+            ],
         )
         edges = chain.from_iterable(chain.from_iterable(rest))
         return kind != "lists" and not is_survey(table, mentions(edges))

@@ -1,17 +1,23 @@
 """Workbooks, encodings and XML, where a library's default would misread them."""
 
+import csv
 import datetime
+import io
+import re
 from pathlib import Path
 
 import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
+from hypothesis import given
+from hypothesis import strategies as st
 from odf import table, text
 from odf.opendocument import OpenDocumentSpreadsheet
 
 import flowmatch as fm
 from flowmatch._cli import run
+from flowmatch._files.grids.lazy_rows import LazyRows, coded_columns, widths
 
 HEAD = ["firm", "worker", "firm_rank", "worker_rank", "capacity"]
 ROWS = [HEAD, ["a", "x", 1, 1], ["a", "y", 2, 1]]
@@ -214,3 +220,45 @@ def test_a_toss_up_is_asked_about_unless_another_file_settles_it():
     with pytest.raises(fm.InputError, match="--encoding"):
         fm.read(worker_lists="w.csv", indifferent="firms")
     assert list(fm.read(worker_lists="w.csv", firm_lists="f.csv").edges) == [("x", "方白川")]
+
+
+@given(st.text('ab,; "\r\n\x00\x0b\x1a\t#é0\\', max_size=14), st.sampled_from(",; "))
+def test_lazy_rows_are_what_the_csv_module_reads(text, delimiter):
+    for sample in (text, re.sub('[ "\r]', "", text)):
+        if (rows := LazyRows.of(sample, delimiter)) is not None:
+            expected = list(
+                csv.reader(
+                    io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True
+                )
+            )
+            assert widths(rows) == set(map(len, expected))
+            if len(widths(rows)) == 1 and len(expected[0]) > 1:
+                columns = coded_columns(rows, range(len(expected[0])))
+                assert [tuple(texts[at] for at in codes) for texts, codes in columns] == list(
+                    zip(*expected)
+                )
+            assert list(rows) == expected
+
+
+def test_the_columns_of_a_long_text_stay_text():
+    rows = LazyRows.of("01,NA,1.0,True\n1,,1.00,true\n", ",")
+    assert [texts for texts, _ in coded_columns(rows, range(4))] == [
+        ["01", "1"],
+        ["NA", ""],
+        ["1.0", "1.00"],
+        ["True", "true"],
+    ]
+
+
+def test_a_long_table_is_read_whole_and_its_faults_are_placed():
+    N = fm.random_market(
+        330, 330, hours=(1, 9), tightness=0.5, seed=1, create_using=fm.PackedNetwork
+    )
+    fm.write(N, "p.csv")
+    lines = Path("p.csv").read_text().splitlines()
+    assert sum(map(len, lines)) > 10**6
+    assert fm.stable_plan(fm.read("p.csv", create_using=fm.PackedNetwork)) == fm.stable_plan(N)
+    lines[30_000] = lines[30_000].rsplit(",", 5)[0]
+    Path("p.csv").write_text("\n".join(lines))
+    with pytest.raises(fm.InputError, match="row 30001"):
+        fm.read("p.csv")

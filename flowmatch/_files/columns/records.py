@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import count
+from itertools import count, starmap
 from typing import Any, cast
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..._model.amounts import Scaled, scaled
 from ..._model.arrays import Array, numbered, starts
 from ..._model.errors import notify
 from ..disk import located
+from ..grids.lazy_rows import LazyRows, coded_columns, widths
 from ..grids.table import BROKEN, Spots, Table, not_negative
 
 
@@ -43,8 +44,10 @@ class Column:
         )
 
 
-def _columns(rows: list[list[str]], places: Sequence[int]) -> list[Column]:
+def _columns(rows: Sequence[list[str]], places: Sequence[int]) -> list[Column]:
     """`Column.of` for several columns at once, in batches of rows that stay in the cache."""
+    if isinstance(rows, LazyRows) and len(rows) > 100_000 and len(rows[0]) > 1:
+        return list(starmap(Column, coded_columns(rows, places)))
     coders: list[dict[str, int]] = [defaultdict(count().__next__) for _ in places]
     codes = [array("I") for _ in places]
     for start in range(0, len(rows), 500):
@@ -65,7 +68,7 @@ class Records:
         self.table, self.header, self.places = table, header, places
         self.body = table.rows[header + 1 :]
         width = len(table.rows[header]) if header >= 0 else max(map(len, self.body))
-        if set(map(len, self.body)) - {width}:
+        if widths(self.body) - {width}:
             self._square(width, max(places[name] for name in required if name in places))
         self.columns = dict(zip(places, _columns(self.body, list(places.values()))))
 

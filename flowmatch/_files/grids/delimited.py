@@ -16,11 +16,13 @@ from ..._model.errors import InputError
 from ..options import Options
 from ..text.labels import guard
 from ..text.numerals import is_number
+from .lazy_rows import LazyRows
 from .table import CORNER, Table
 
 Rows: TypeAlias = Iterable[Sequence[str | int | Fraction]]
 """Cells to write. A `str` is always text, and never a number or a formula."""
 
+_LONG = 1_000_000
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])')
 _NAMED = re.compile(r'([^\t;,|:"]+):(?:\s|$)')
 _STRAY = re.compile(r"[\t;]|,(?! )")
@@ -39,8 +41,9 @@ def read_delimited(text: str, source: str, options: Options, encoding: str) -> T
     if delimiter in '"\r\n':
         raise InputError(f"{source}: {delimiter!r} cannot be the delimiter")
     usual, form = "," if delimiter == ";" else ".", f"text delimited by {delimiter!r}"
+    lazy = LazyRows.of(text, delimiter) if len(text) > _LONG else None
     return Table(
-        source, _rows(text, delimiter, source), options, form, encoding, usual, guarded=True
+        source, lazy or _rows(text, delimiter, source), options, form, encoding, usual, guarded=True
     )
 
 

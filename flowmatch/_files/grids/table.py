@@ -2,7 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import (
+    Callable,
+    Collection,
+    Iterable,
+    Iterator,
+    Mapping,
+    MutableSequence,
+    Sequence,
+)
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
@@ -44,7 +52,7 @@ class Table:
     """Row i is row i + 1 as a spreadsheet shows the file."""
 
     source: str
-    rows: list[list[str]] = field(repr=False)
+    rows: MutableSequence[list[str]] = field(repr=False)
     options: Options
     format: str
     encoding: str = ""
@@ -59,7 +67,7 @@ class Table:
 
     def use(self, part: str) -> Table:
         """The table as one of the inputs, without its last line's version or its rows of totals."""
-        table = replace(self, part=part, rows=list(self.rows))
+        table = replace(self, part=part, rows=self.rows[:])
         reading_of(table.source, table.format, table.encoding)
         for number in table.last_filled(1):
             mark, *rest = (text.strip() for text in table.rows[number] if text.strip())

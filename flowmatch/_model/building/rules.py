@@ -127,8 +127,13 @@ def _ranks_of_arcs(market: Market, of_firm: Array, rankings: list[dict[int, int]
     group = np.repeat(np.arange(len(rankings)) + 1, list(map(len, rankings)))
     worker = np.fromiter(chain.from_iterable(rankings), np.int64)
     rank = np.fromiter(chain.from_iterable(ranking.values() for ranking in rankings), np.int64)
-    keys, order = sort_keys(joined(group, worker, len(market.workers)))
+    keys = joined(group, worker, len(market.workers))
     wanted = joined(of_firm[market.arc_firm] + 1, market.arc_worker, len(market.workers))
+    if (cells := (len(rankings) + 1) * len(market.workers)) <= 32 * len(wanted):
+        table = np.zeros(cells, dtype=np.int32)
+        table[keys] = rank
+        return np.asarray(table[wanted])
+    keys, order = sort_keys(keys)
     return np.asarray(np.maximum(look_up(keys, rank[order], wanted), 0))
 
 
