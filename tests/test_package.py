@@ -2,6 +2,8 @@ import os
 import subprocess
 import sys
 
+import nbclient
+import nbformat
 import pytest
 
 
@@ -9,6 +11,7 @@ import pytest
     ("script", "expected"),
     [
         ("paper_walkthrough.py", "Z(mu2) is stable under pi'(mu2): True"),
+        ("projects.py", "Blocking pairs: ('Games', 'Eli')"),
         ("supply_chain.py", "Blocking walk: None"),
         ("teaching_assistants.py", "has 12 of its 16 hours"),
     ],
@@ -18,6 +21,16 @@ def test_the_examples_run(script, expected, examples):
     assert expected in subprocess.check_output(
         [sys.executable, examples / script], encoding="utf-8", env=environment
     )
+
+
+def test_the_notebook_runs(examples, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(examples / "conjecture.ipynb", 4)
+    nbclient.NotebookClient(notebook, timeout=120).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("4 agents and 3 pairs" in output.get("text", "") for output in outputs)
+    kinds = [kind for output in outputs for kind in output.get("data", {})]
+    assert (kinds.count("text/html"), kinds.count("image/png")) == (1, 2)
 
 
 def test_the_compile_is_announced_once_and_needs_no_writable_cache(tmp_path):

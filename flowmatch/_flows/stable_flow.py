@@ -26,9 +26,8 @@ def stable_flow(
     ----------
     D : networkx.DiGraph or networkx.MultiDiGraph
         An arc with no `capacity` has no limit. Each has a `tail_rank`, its tail's rank of it among
-        outgoing arcs,
-        and a `head_rank`, its head's among incoming arcs, except at an end that is a terminal. 1 is
-        best, and ties are allowed. Cycles and loops are allowed.
+        outgoing arcs, and a `head_rank`, its head's among incoming arcs, except at an end that is a
+        terminal. 1 is best, and ties are allowed. Cycles and loops are allowed.
     terminals : collection of nodes, optional
         Where flow need not be conserved. By default, the nodes with ``terminal=True``.
     optimal : {"firms", "workers"}

@@ -1,0 +1,53 @@
+# For `make docs`, which first gathers the pages in build/pages.
+site_name: flowmatch
+docs_dir: build/pages
+site_dir: build/site
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+markdown_extensions:
+  - pymdownx.superfences
+  - pymdownx.highlight
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options: {warnings: false}  # a docstring explains only the arguments that need it
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            separate_signature: true
+            filters: ["!^_"]
+nav:
+  - Home: README.md
+  - Theory:
+      - docs/model.md
+      - docs/ties.md
+      - docs/groups.md
+      - docs/graphs.md
+      - docs/lattice.md
+      - docs/paper.md
+      - docs/flows.md
+      - docs/choice.md
+  - Use:
+      - docs/command-line.md
+      - docs/reports.md
+      - docs/formats.md
+      - docs/reading.md
+      - docs/figures.md
+      - docs/experiments.md
+      - docs/speed.md
+      - docs/development.md
+  - Reference:
+      - reference/flowmatch.md
+      - reference/flowmatch.choice.md
+      - reference/flowmatch.strategies.md
