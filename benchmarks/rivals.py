@@ -12,8 +12,8 @@ def from_dictionaries(cap):
     complete = fm.random_market(1000, 1000, seed=1, **PACKED)
     residents = fm.random_market(6000, 42_000, list_length=12, hours=7, balance=1, seed=1, **PACKED)
     heading("From dictionaries")
-    _market("Complete 1,000 × 1,000", complete, None, cap, 2)
-    _market("Residents", residents, dict.fromkeys(residents.firms, 7), cap, 1)
+    _market("Complete 1,000 × 1,000", complete, None, cap, 0.6)
+    _market("Residents", residents, dict.fromkeys(residents.firms, 7), cap, 0.3)
 
 
 def _market(title, N, places, cap, most):
@@ -32,18 +32,12 @@ def _market(title, N, places, cap, most):
     (graph,), (third,) = race(solve(fm.from_preferences))
     assert answer == other == third
     report(f"{title}, packed, against the ten-line loop", packed, plain, most=most)
+    report(f"{title}, by a graph, against the ten-line loop", graph, plain)
     for name in PEERS if cap else ():
         seconds, pairs = run_peer(name, (firms, workers, places), cap)
         assert pairs is None or pairs == answer
         report(
             f"{title}, packed, against `{name}`", packed, seconds, faster=100, capped=pairs is None
-        )
-        report(
-            f"{title}, by a graph, against `{name}`",
-            graph,
-            seconds,
-            faster=10,
-            capped=pairs is None,
         )
 
 
@@ -59,14 +53,6 @@ def from_arrays():
     times, (ours, theirs) = race(lambda: set(fm.stable_plan(pack())), lambda: gale_shapley(*lists))
     assert ours == theirs
     report("Rank matrices to plan, against the ten-line loop", *times, most=0.5)
-    plan = fm.stable_plan(N)
-    times, (verdict, _) = race(lambda: fm.is_stable(N, plan), pack)
-    assert verdict
-    report("`is_stable`, against packing the matrices", *times, most=1)
-    _against_bare("complete 1,000 × 1,000", N)
-    _against_bare(
-        "the same, correlated", fm.random_market(1000, 1000, "correlated", seed=1, **PACKED)
-    )
     _against_bare(
         "100,000 a side, lists of 10",
         fm.random_market(10**5, 10**5, list_length=10, seed=1, **PACKED),

@@ -1,8 +1,10 @@
 """How time and memory grow with the hours and with the size."""
 
 import tracemalloc
+from functools import partial
 
 import matplotlib.pyplot as plt
+from baselines import bare_compiled, gale_shapley
 from harness import PACKED, as_lists, heading, race, report, row
 
 import flowmatch as fm
@@ -58,8 +60,6 @@ def hours():
             random_pairs(10**6, 10**9, **options), random_pairs(10**6, 40, **options)
         )
         report(f"A million pairs{title}: hours to 10⁹ against hours to 40", *times, most=1.5)
-    times = solve_times(fm.ping_pong(10**13, **PACKED), fm.ping_pong(10**12, **PACKED))
-    report("Ping-pong: 10¹³ hours against 10¹²", *times, most=15)
 
 
 def size(plot=None):
@@ -77,6 +77,11 @@ def size(plot=None):
             most=15,
         )
         if name == "random":
+            bare = (
+                partial(bare_compiled, N.firm_start, N.arc_worker, N.worker_rank, len(N.workers))
+                for N in networks[:0:-1]
+            )
+            report("The bare compiled loop on the same two, with no hours", *race(*bare)[0])
             _from_lists(*networks[1:])
     if plot:
         _plot(curves, plot)
@@ -88,12 +93,9 @@ def _from_lists(small, large):
         return lambda: fm.stable_plan(fm.PackedNetwork.from_preferences(*arguments))
 
     jobs = job(large), job(small)
-    longer = fm.random_market(
-        10**4, 10**4, list_length=1000, hours=(1, 40), balance=1, seed=1, **PACKED
-    )
-    (more_agents, base, longer_lists), _ = race(*jobs, job(longer))
-    report("The same, from dictionaries", more_agents, base, most=15)
-    report("The same, with ten times the lists and not the agents", longer_lists, base, most=15)
+    report("The same two, from dictionaries", *race(*jobs, least=2)[0], most=15)
+    loops = (partial(gale_shapley, *as_lists(N)) for N in (large, small))
+    report("The ten-line loop on those dictionaries, with no hours", *race(*loops, least=2)[0])
     tracemalloc.start()
     jobs[0]()
     peak = tracemalloc.get_traced_memory()[1] / len(large.arc_firm)

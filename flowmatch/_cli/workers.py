@@ -113,6 +113,7 @@ def _local_cluster(jobs: int) -> Iterator[object]:
             threads_per_worker=1,
             host="127.0.0.1",
             dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # or its server takes port 8787
             silence_logs=logging.CRITICAL,
         )
     try:

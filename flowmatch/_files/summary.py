@@ -15,7 +15,7 @@ from .._stability.blocking import blocking_arcs
 from .._stability.explain import Reasons
 from .._transport.feasibility import why_not_saturating
 from .grids.delimited import Rows
-from .text.labels import labels_of
+from .text.labels import clean, labels_of
 
 _STEPS = (1, 2, 3, 4, 5, 6, 11, 21, 51, 101, 201, 501, 1001)
 """Where the classes of ranks start."""
@@ -121,4 +121,7 @@ def plan_sheets(plan: Allocation) -> dict[str, Rows]:
         title = re.sub(r"[\[\]:*?/\\']", " ", plural(word))[:31]
         taken = {"plan", "hours left", "history", *map(str.lower, sheets)}
         sheets[f"side {side + 1}" if title.lower() in taken else title] = rows
-    return sheets | {"hours left": left[:1_000_000]}
+    return {
+        title: [[clean(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+        for title, rows in (sheets | {"hours left": left[:1_000_000]}).items()
+    }
