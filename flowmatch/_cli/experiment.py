@@ -10,7 +10,7 @@ from .._drawing.figures.sweep import draw_sweep
 from .._drawing.render.output import save_figure
 from .._experiments.journal import csv_lines, to_cell
 from .._experiments.measures import MEASURES
-from .._experiments.random_markets import PREFERENCES
+from .._experiments.shapes import PREFERENCES
 from .._experiments.sweep import sweep
 from .._files.disk import suffix_of
 from .._model.errors import require_option

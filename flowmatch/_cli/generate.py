@@ -9,7 +9,8 @@ from typing import Any
 import click
 
 from .._experiments import families
-from .._experiments.random_markets import PREFERENCES, random_market
+from .._experiments.random_markets import random_market
+from .._experiments.shapes import PREFERENCES
 from .._files.text.numerals import parse
 from .._model.amounts import Amount, exact
 from .._model.faces.packed import PackedNetwork, as_market

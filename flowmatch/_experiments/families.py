@@ -11,7 +11,8 @@ from .._model.building.preferences import pack_preferences
 from .._model.errors import InputError, require_count
 from .._model.faces.packed import Form, PackedNetwork, as_market, created
 from .._model.names import Graph
-from .random_markets import MAX_SIZE, numbered
+from .random_markets import MAX_SIZE
+from .shapes import numbered
 
 Lists = dict[str, list[str]]
 _LONGEST = MAX_SIZE // 10

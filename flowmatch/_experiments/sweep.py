@@ -20,8 +20,9 @@ from .._model.faces.packed import PackedNetwork
 from .fingerprints import fingerprint
 from .journal import FIX, Cells, Journal, from_cell, key_cell, to_cell
 from .measures import MEASURES, TOGETHER, Trial, measure_together
-from .random_markets import Shape, random_market
+from .random_markets import random_market
 from .running import run_all
+from .shapes import Shape
 
 Measure: TypeAlias = str | Callable[[Any], Any]
 _SPOT_CHECKS = 5

@@ -1,0 +1,231 @@
+"""How a random market is drawn."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._model.amounts import Amount, Scaled, exact, integers, show, single, times
+from .._model.arrays import Array, order_by, spread, sums_before
+from .._model.building.assemble import ABSENT, Arcs, Hours, assemble
+from .._model.building.ties import Seed, generator
+from .._model.errors import InputError, require_count, require_option, require_within
+from .._model.market import Market
+
+PREFERENCES = {"uniform": 1.0, "correlated": 0.5, "master": 0.0, "opposed": 0.0}
+"""Each kind of preference, and its default share of noise."""
+
+Quota: TypeAlias = "float | Fraction | tuple[float | Fraction, float | Fraction]"
+
+
+def numbered(prefix: str, count: int, start: int = 1) -> list[str]:
+    return [f"{prefix}{i}" for i in range(start, start + count)]
+
+
+@dataclass
+class Shape:
+    """The arguments of `random_market`, checked."""
+
+    firms: int
+    workers: int
+    preferences: str
+    noise: float | None
+    density: float
+    list_length: int | None
+    hours: Quota
+    demand: Quota | None
+    supply: Quota | None
+    step: float | Fraction | None
+    balance: float | None
+    tightness: float
+    costs: int | None
+    ties: float | tuple[float, float]
+    limit: int | None
+
+    def __post_init__(self) -> None:
+        firms = self.firms = require_count("firms", self.firms)
+        workers = self.workers = require_count("workers", self.workers)
+        require_option("preferences", self.preferences, PREFERENCES)
+        self.by_chance = _share(
+            "noise", PREFERENCES[self.preferences] if self.noise is None else self.noise
+        )
+        density = self.density = _share("density", self.density)
+        pairs = firms * workers if density == 1 else round(firms * workers * Fraction(density))
+        if self.list_length is not None:
+            if density != 1 or require_count("list_length", self.list_length) > firms:
+                raise InputError(
+                    "list_length may be at most the number of firms, and replaces density"
+                )
+            pairs = workers * self.list_length
+        self.size = firms + workers + pairs
+        require_within(self.size, self.limit, "the market has about {} agents and pairs")
+        quotas = [self.hours if own is None else own for own in (self.demand, self.supply)]
+        self.unit, ranges = _in_steps(quotas, self.step)
+        self.ranges = list(map(_checked_range, ranges))
+        _share("tightness", self.tightness)
+        if self.costs is not None:
+            _checked_range((1, require_count("costs", self.costs, 1)))
+        self.chances = [_share("ties", chance) for chance in _for_each_side(self.ties, "ties")]
+
+    def _numbers(self, rng: np.random.Generator) -> list[Array]:
+        """All that one market takes from its generator. Their order fixes what a seed gives."""
+        firms, workers = self.firms, self.workers
+        if self.list_length is None:
+            cells = _acceptable(firms * workers, self.density, rng)
+        else:
+            lists = _lists(firms, workers, self.list_length, rng)
+            cells = np.sort((lists * workers + np.arange(workers)).ravel())
+        pairs = len(cells)
+        common = pairs if self.preferences == "opposed" else workers + firms
+        floats = rng.random(common + 2 * pairs)
+        wanted, offered = _quotas(self.ranges[0], firms, rng), _quotas(self.ranges[1], workers, rng)
+        if self.balance is not None:
+            offered = _rebalanced(offered, self.balance, sum(wanted.tolist()))
+        drawn = [
+            cells,
+            floats[:common],
+            floats[common : common + pairs],
+            floats[common + pairs :],
+            wanted,
+            offered,
+        ]
+        if self.costs is not None:
+            drawn.append(_quotas((1, self.costs), pairs, rng))
+        return [*drawn, rng.random(pairs), rng.random(pairs)] if any(self.chances) else drawn
+
+    def draw(self, seeds: Sequence[Seed]) -> Market:
+        """A market for each seed, side by side as one, which shares the cost of a call among them."""
+        drawn = [self._numbers(generator(seed)) for seed in seeds]
+        cells, signal, *rest = map(np.concatenate, zip(*drawn)) if len(drawn) > 1 else drawn[0]
+        firm, worker = np.divmod(cells, max(self.workers, 1))
+        copy = np.arange(len(drawn)).repeat([len(own[0]) for own in drawn]) if len(drawn) > 1 else 0
+        if self.preferences == "opposed":
+            signals = signal, 1 - signal
+        else:
+            start = copy * (self.firms + self.workers)
+            signals = signal[start + worker], signal[start + self.workers + firm]
+        firm += copy * self.firms
+        worker += copy * self.workers
+        ranks = [
+            _ranks(agent, (1 - self.by_chance) * own + self.by_chance * noise)
+            for agent, own, noise in zip((firm, worker), signals, rest)
+        ]
+        if any(self.chances):
+            ranks = list(map(_tied, (firm, worker), ranks, self.chances, rest[-2:]))
+        (wanted, offered), capacity = rest[2:4], ABSENT
+        if self.tightness:
+            loose = 1 - exact(self.tightness)
+            most = times(np.minimum(wanted[firm], offered[worker]), loose.numerator)
+            capacity = _hours(np.maximum(-(-most // loose.denominator), 1), self.unit)
+        cost = ABSENT if self.costs is None else Scaled(rest[4])
+        return assemble(
+            numbered("f", len(wanted)),
+            numbered("w", len(offered)),
+            Arcs(firm, worker, *ranks),
+            Hours(_hours(wanted, self.unit), _hours(offered, self.unit), capacity, cost),
+            strict=not any(self.chances),
+        )
+
+
+def _for_each_side(value: Any, name: str) -> Sequence[Any]:
+    if not isinstance(value, tuple | list):
+        return value, value
+    if len(value) != 2:
+        raise InputError(f"{name} must be one value, or one for the firms and one for the workers")
+    return value
+
+
+def _tied(agent: Array, rank: Array, chance: float, luck: Array) -> Array:
+    order, tied = order_by(agent, rank), np.empty_like(rank)
+    steps = (luck >= chance) | (rank[order] == 1)
+    tied[order] = sums_before(agent[order], steps) + steps
+    return tied
+
+
+def _share(name: str, value: Any) -> float:
+    if not isinstance(value, int | float | numbers.Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"{name} must be a number from 0 to 1, not {value!r}")
+    return float(value)
+
+
+def _acceptable(cells: int, density: float, rng: np.random.Generator) -> Array:
+    if density == 1:
+        return np.arange(cells)
+    return np.sort(rng.choice(cells, rng.binomial(cells, density), replace=False, shuffle=False))
+
+
+def _lists(firms: int, workers: int, length: int, rng: np.random.Generator) -> Array:
+    """A column of distinct firms for each worker, by Floyd's sampling if the lists are short."""
+    if length * length > firms:
+        return rng.permuted(np.tile(np.arange(firms)[:, None], workers), axis=0)[:length]
+    chosen = np.empty((length, workers), dtype=np.int64)
+    for at, top in enumerate(range(firms - length, firms)):
+        pick = rng.integers(0, top, workers, endpoint=True)
+        chosen[at] = np.where((chosen[:at] == pick).any(axis=0), top, pick)
+    return chosen
+
+
+def _ranks(agent: Array, score: Array) -> Array:
+    ranks = np.empty(len(agent), dtype=np.int32)
+    ranks[np.lexsort((-score, agent))] = spread(np.bincount(agent))[1] + 1
+    return ranks
+
+
+def _in_steps(quotas: Sequence[Any], step: object) -> tuple[Amount, list[Any]]:
+    """The step, and each side's quota, or its least and most, as a number of steps."""
+    ends = [
+        [
+            end if type(end) is int else single(end, "hours").amount
+            for end in (q if isinstance(q, tuple | list) else [q])
+        ]
+        for q in quotas
+    ]
+    finest = math.lcm(*(end.denominator for own in ends for end in own))
+    if step is None and finest == 1:
+        return 1, [
+            tuple(own) if isinstance(q, tuple | list) else own[0] for q, own in zip(quotas, ends)
+        ]
+    unit = Fraction(1, finest) if step is None else single(step, "step").amount
+    if not unit or any(end % unit for own in ends for end in own):
+        raise InputError(f"the hours must be whole multiples of the step, {show(unit)}")
+    counts = [[end // unit for end in own] for own in ends]
+    return unit, [
+        tuple(own) if isinstance(q, tuple | list) else own[0] for q, own in zip(quotas, counts)
+    ]
+
+
+def _hours(steps: Array, unit: Amount) -> Scaled:
+    return Scaled(steps) if unit == 1 else Scaled(times(steps, unit.numerator), unit.denominator)
+
+
+def _checked_range(hours: Any) -> int | tuple[int, int]:
+    if not isinstance(hours, tuple | list):
+        return require_count("hours", hours)
+    if len(hours) != 2:
+        raise InputError(f"hours must be one number or (least, most), not {hours!r}")
+    least = require_count("the least hours", hours[0])
+    if (most := require_count("the most hours", hours[1], least)) >= 2**63:
+        raise InputError("randomly drawn amounts must be below 2**63")
+    return least, most
+
+
+def _quotas(hours: int | tuple[int, int], count: int, rng: np.random.Generator) -> Array:
+    if isinstance(hours, tuple):
+        return rng.integers(hours[0], hours[1], count, endpoint=True)
+    return integers([hours]).repeat(count)
+
+
+def _rebalanced(supply: Array, balance: Any, demand: int) -> Array:
+    if not isinstance(balance, numbers.Real) or exact(balance) < 0:
+        raise InputError(f"balance must be a non-negative number, not {balance!r}")
+    running = np.cumsum(supply.astype(object))
+    if not len(supply) or not running[-1]:
+        return supply
+    running = running * round(exact(balance) * demand) // running[-1]
+    return integers(np.diff(running, prepend=0).tolist())
