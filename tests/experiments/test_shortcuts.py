@@ -55,9 +55,19 @@ def test_scores_that_differ_in_their_last_bit_keep_their_order():
         assert (rankdata(-scores, "dense", axis=axis)[N.arc_firm, N.arc_worker] == ranks).all()
 
 
-@pytest.mark.parametrize(("key", "value"), [("capacity", 0), ("capacity", 0.5), ("weight", 10**30)])
+@pytest.mark.parametrize(
+    ("key", "value"), [("capacity", 0), ("capacity", 0.5), ("weight", -1), ("weight", 10**30)]
+)
 def test_one_odd_arc_among_plain_ones_is_read(key, value):
     G = fm.random_market(60, 60, seed=1)
     G["f60"]["w60"][key] = value
     H = fm.PackedNetwork.from_graph(G).to_graph()
     assert [arc for arc in H.edges(data=key) if arc[2] is not None] == [("f60", "w60", value)]
+
+
+@pytest.mark.parametrize("value", [2**63 - 1, 2**63, 2**64])
+def test_a_graph_of_vast_capacities_is_read_exactly(value):
+    G = fm.random_market(2, 2, hours=2**70, seed=1)
+    for *_, arc in G.edges(data=True):
+        arc["capacity"] = value
+    assert set(fm.stable_plan(G).values()) == {value}

@@ -143,7 +143,10 @@ def _on_one_scale(
     scale = common_scale(
         rules.group_scale, *(part.scale for part in (*hours[:3], *(rules.minimum or ())))
     )
-    demand, supply, capacity = (times(part.units, scale // part.scale) for part in hours[:3])
+    demand, supply, capacity = (
+        part.units if part.scale == scale else times(part.units, scale // part.scale)
+        for part in hours[:3]
+    )
     demand, supply = stretched(demand, firms), stretched(supply, workers)
     largest = max(sum(demand.tolist()), sum(supply.tolist()), int(capacity.max(initial=0)))
     if rules.groups:

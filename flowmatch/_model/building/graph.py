@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
 from itertools import chain, islice, repeat
-from operator import countOf, iadd, itemgetter
+from operator import countOf, iadd
 from typing import Any, cast
 
 import networkx as nx
@@ -21,7 +21,7 @@ from ..names import SIDES, Graph, index_of, name_of, nearest
 from .arguments import with_sides
 from .assemble import ABSENT, MAX_RANK, Arcs, Hours, assemble, checked_ranks, hours_of
 from .graph_rules import graph_rules, rule_attributes
-from .identity import declared_nodes, read_unreturned, record_identity
+from .identity import declared_nodes, node_attributes, read_unreturned, record_identity
 
 NODE_ATTRIBUTES = ("bipartite", "quota")
 ARC_ATTRIBUTES = ("firm_rank", "worker_rank", "capacity", "weight")
@@ -32,7 +32,7 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
         raise InputError(
             f"a network is a networkx.DiGraph, a Graph or a PackedNetwork, not {type(G).__name__}"
         )
-    nodes, own = sides_of(G), dict(G.nodes(data=True))
+    nodes, own = sides_of(G), node_attributes(G)
     quotas = [[own[node]["quota"] for node in side] for side in nodes]
     adjacency = dict(G.adjacency())
     _drop_outer_arcs(G, adjacency, own)
@@ -52,7 +52,7 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
 
     def ranks(key: str) -> Array:
         if found and 0 < found[key].min() <= found[key].max() <= MAX_RANK:
-            return found[key]
+            return found[key].astype(np.int32)
         values = column(key)
         if None in values:
             at = values.index(None)
@@ -63,7 +63,7 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
     def optional(key: str) -> Any:
         if found and key not in found:
             return ABSENT
-        values = found[key] if found else column(key)
+        values = found[key].view(np.int64) if found and found[key].max() < 2**63 else column(key)
         if isinstance(values, list) and values.count(None) == len(values):
             return ABSENT
         return scaled(
@@ -92,20 +92,20 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
 
 
 def _read_rows(rows: list[Any], position: Mapping[Hashable, int]) -> tuple[Array, dict[str, Array]]:
-    """Each arc's worker, or -1; and its attributes, if all arcs have the same ones and they are integers.
+    """Each arc's worker, or -1; and its attributes, if all arcs have the same ones and they are counts.
 
     A batch of rows is read in full while it is in the cache, which is most of the cost.
     """
     sample: Mapping[str, object] = next((data for row in rows for data in row.values()), {})
-    found = {key: array("q") for at, key in enumerate(ARC_ATTRIBUTES) if at < 2 or key in sample}
+    found = {key: array("Q") for at, key in enumerate(ARC_ATTRIBUTES) if at < 2 or key in sample}
     absent, worker = [key for key in ARC_ATTRIBUTES if key not in found], array("I")
     step = max(1, 1000 * len(rows) // max(sum(map(len, rows)), 1))
     with suppress(KeyError, TypeError, OverflowError):
         for batch in (rows[start : start + step] for start in range(0, len(rows), step)):
             worker += numbered(reduce(iadd, batch, []), position)
-            data: list[Any] = reduce(iadd, map(dict.values, batch), [])
+            data: list[Any] = reduce(iadd, [row.values() for row in batch], [])
             for key, column in found.items():
-                values = list(map(itemgetter(key), data))
+                values = [attributes[key] for attributes in data]
                 if countOf(map(type, values), int) < len(values):
                     raise TypeError
                 column.fromlist(values)
@@ -115,7 +115,7 @@ def _read_rows(rows: list[Any], position: Mapping[Hashable, int]) -> tuple[Array
                 raise KeyError
         if worker:
             return np.frombuffer(worker, np.int32), {
-                k: np.frombuffer(c, np.int64) for k, c in found.items()
+                k: np.frombuffer(c, np.uint64) for k, c in found.items()
             }
     return np.fromiter(map(position.get, chain.from_iterable(rows), repeat(-1)), np.int32), {}
 

@@ -31,9 +31,14 @@ DECLARED, UNRETURNED = IDENTITY = "declared", "unreturned"
 Sides: TypeAlias = tuple[Sequence[Hashable], Sequence[Hashable]]
 
 
+def node_attributes(G: Any) -> dict[Hashable, dict[str, Any]]:
+    """As ``dict(G.nodes(data=True))``, several times sooner."""
+    return dict(G._node)
+
+
 def declared_nodes(G: nx.Graph[Any]) -> dict[Hashable, dict[str, Any]]:
     """The nodes with their attributes: those that are numbered, and then the rest as they were added."""
-    nodes, whole = dict(G.nodes(data=True)), G
+    nodes, whole = node_attributes(G), G
     while hasattr(whole, "_graph"):  # a view iterates over a set if it keeps few nodes
         whole = whole._graph
     if whole is not G:
@@ -80,6 +85,8 @@ def _by_agent(choices: Choices) -> dict[int, dict[int, int]]:
 
 
 def read_unreturned(G: nx.Graph[Any], sides: Sides, arcs: Arcs) -> tuple[Choices, Choices]:
+    if not any(UNRETURNED in attributes for attributes in (G.graph, *node_attributes(G).values())):
+        return NO_CHOICES, NO_CHOICES
     try:
         rows = [
             [
