@@ -33,7 +33,7 @@ def report(work, ours, theirs, *, most=None, faster=None, capped=False):
     over = "over " * capped
     if faster:
         ratio, target, met = (
-            f"{over}{theirs / ours:,.0f}× faster",
+            f"{over}{theirs / ours:,.{int(theirs < 10 * ours)}f}× faster",
             f"≥ {faster}×",
             theirs / ours >= faster,
         )

@@ -21,9 +21,7 @@ import flowmatch as fm
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help="the parts to run; all by default")
-    parser.add_argument(
-        "--cap", type=float, default=120, help="seconds for each peer; 0 skips them"
-    )
+    parser.add_argument("--cap", type=float, default=60, help="seconds for each peer; 0 skips them")
     parser.add_argument("--plot", help="where to save the scaling plot")
     options = parser.parse_args()
     parts = {
