@@ -4,6 +4,7 @@ import sys
 
 import nbclient
 import nbformat
+import numba
 import pytest
 
 
@@ -33,6 +34,10 @@ def test_the_notebook_runs(examples, monkeypatch):
     assert (kinds.count("text/html"), kinds.count("image/png")) == (1, 2)
 
 
+@pytest.mark.skipif(
+    not hasattr(numba.config, "CACHE_LOCATOR_CLASSES"),
+    reason="this Numba cannot be told where to cache",
+)
 def test_the_compile_is_announced_once_and_needs_no_writable_cache(tmp_path):
     script = (
         "import flowmatch as fm; print(len(fm.stable_plan(fm.paper_example(), engine='compiled')))"
