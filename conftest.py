@@ -43,3 +43,14 @@ def data():
 @pytest.fixture
 def published(data):
     return json.loads((data / "published.json").read_text())
+
+
+@pytest.fixture
+def real_market(data):
+    folder = data / "wpi-2017"
+    return fm.read(
+        firm_scores=folder / "project_preference.csv",
+        worker_scores=folder / "student_preference.csv",
+        demand=folder / "project_capacity.csv",
+        create_using=fm.PackedNetwork,
+    )

@@ -54,13 +54,19 @@ class Ladder(NamedTuple):
 def ladders(market: Market) -> list[Ladder]:
     """One for each tier."""
     found = []
-    for tier, order in zip(tiers(market), orders(market)):
+    for tier, order, start in zip(tiers(market), orders(market), owner_starts(market)):
         owner, key = tier.owner[order], tier.key[order]
         opens = np.flatnonzero((np.diff(owner, prepend=-1) != 0) | (np.diff(key, prepend=-1) != 0))
         sizes = np.diff(opens, append=len(order))
-        start = starts(np.bincount(owner, minlength=len(tier.quota)))
         found.append(Ladder(order, start, np.repeat(opens, sizes), np.repeat(opens + sizes, sizes)))
     return found
+
+
+@derived
+def owner_starts(market: Market) -> list[Array]:
+    """For each tier, where each owner's arcs start in its order."""
+    groups = [starts(np.bincount(t.owner, minlength=len(t.quota))) for t in tiers(market)[2:]]
+    return [market.firm_start, market.worker_start, *groups]
 
 
 @derived

@@ -133,14 +133,18 @@ def wanted_below(plan: Allocation, side: int) -> Array:
     return bar
 
 
+def group_tier_spare(plan: Allocation) -> Array:
+    """What is left of the quota of each owner in the groups' tier."""
+    owner, _, quota = tiers(plan.market)[2]
+    return np.asarray(plan.rescaled(quota) - totals(owner[plan.arcs], plan.units, len(quota)))
+
+
 def group_bars(plan: Allocation) -> Array:
     """As `wanted_below`, for the owners and the keys of the groups' tier."""
     owner, key, quota = tiers(plan.market)[2]
     bar = np.zeros(len(quota), dtype=np.int64)
     np.maximum.at(bar, owner[plan.arcs], key[plan.arcs])
-    bar[totals(owner[plan.arcs], plan.units, len(quota)) < plan.rescaled(quota)] = np.iinfo(
-        np.int64
-    ).max
+    bar[group_tier_spare(plan) > 0] = np.iinfo(np.int64).max
     return bar
 
 

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 import numpy as np
 
 from .._model.allocation import Allocation
-from .._model.arrays import Array, starts
+from .._model.arrays import Array
 from .._model.history import History
-from .._model.tiers import orders
-from .blocking import BlockingCycle, Residual, blocking_arcs, group_bars, wanted_below
+from .._model.tiers import orders, owner_starts
+from .blocking import (
+    BlockingCycle,
+    Residual,
+    blocking_arcs,
+    group_bars,
+    group_tier_spare,
+    wanted_below,
+)
 
 
 class Pushing(Residual):
@@ -25,9 +30,7 @@ class Pushing(Residual):
         self.spare = [np.array(spare, dtype=object) for spare in self.spare[:2]]
         self.bars = [wanted_below(plan, side) for side in (0, 1)]
         if market.groups:
-            owner, _, quota = self.tiers[2]
-            self.spare.append(plan.rescaled(quota).astype(object))
-            np.subtract.at(self.spare[2], owner[plan.arcs], plan.units.astype(object))
+            self.spare.append(group_tier_spare(plan).astype(object))
             self.bars.append(group_bars(plan))
         self.no_bar = [np.iinfo(bars.dtype).max for bars in self.bars]
         self.open = market.capacity != 0
@@ -86,15 +89,10 @@ class Pushing(Residual):
         if new == old:
             return _NONE
         self.bars[tier][owner] = new
-        start = self._starts[tier]
+        start = owner_starts(self.network)[tier]
         arcs = orders(self.network)[tier][start[owner] : start[owner + 1]]
         low, high = key.take(arcs).searchsorted(sorted((old, new)))
         return arcs[low:high]
-
-    @cached_property
-    def _starts(self) -> list[Array]:
-        groups = [starts(np.bincount(t.owner, minlength=len(t.quota))) for t in self.tiers[2:]]
-        return [self.network.firm_start, self.network.worker_start, *groups]
 
     def _recheck(self, arcs: Array) -> None:
         blocks = self.open[arcs]

@@ -260,14 +260,8 @@ def test_glasgow_marriage():
     }
 
 
-def test_the_real_data(data):
-    folder = data / "wpi-2017"
-    N = fm.read(
-        firm_scores=folder / "project_preference.csv",
-        worker_scores=folder / "student_preference.csv",
-        demand=folder / "project_capacity.csv",
-        create_using=fm.PackedNetwork,
-    )
+def test_the_real_data(real_market):
+    N = real_market
     assert (len(N.firms), len(N.workers), len(N.arc_firm)) == (46, 928, 14_359)
     assert [fm.stable_plan(N, side).total_hours for side in ("firms", "workers")] == [869, 869]
 

@@ -80,14 +80,8 @@ def test_hours_too_large_for_the_solver_still_get_a_true_bound():
     assert (found.value, found.proven) == (2 * 10**30, True)
 
 
-def test_the_real_data(data):
-    folder = data / "wpi-2017"
-    N = fm.read(
-        firm_scores=folder / "project_preference.csv",
-        worker_scores=folder / "student_preference.csv",
-        demand=folder / "project_capacity.csv",
-        create_using=fm.PackedNetwork,
-    )
+def test_the_real_data(real_market):
+    N = real_market
     found = fm.max_stable_plan(N)
     assert (fm.max_stable_plan(N, time_limit=0).value, found.bound) == (905, 928)
     assert found.value >= 922

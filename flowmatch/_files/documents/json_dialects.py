@@ -14,7 +14,7 @@ from ..options import Options, column_flag
 from ..text.json_text import label_of, without_repeats
 from ..text.words import GROUP, MINIMUM, QUOTA, heading, side_of
 
-_OURS = (
+KEYS = (
     "version",
     "firms",
     "workers",
@@ -41,7 +41,7 @@ def in_our_words(
                 entry[1], entry[1]
             )
             account().named.add(entry)
-    roles = {key: heading(key) for key in document if heading(key) in (*_OURS, *remarks)} | told
+    roles = {key: heading(key) for key in document if heading(key) in (*KEYS, *remarks)} | told
     # A "capacity" with one number for each agent is a quota.
     roles = {
         k: role for k, role in roles.items() if role != "capacity" or not _is_amounts(document[k])

@@ -23,22 +23,9 @@ from ..text.labels import clean, decode_key, keys, labels, labels_of, renamed
 from ..text.numerals import parse_text
 from ..text.spelling import look_alikes, notify_alike
 from ..text.words import heading
-from .json_dialects import in_our_words
+from .json_dialects import KEYS, in_our_words
 from .node_link import is_node_link, read_node_link
 
-_KEYS = (
-    "version",
-    "firms",
-    "workers",
-    "demand",
-    "supply",
-    "capacity",
-    "cost",
-    "ranks",
-    "names",
-    "groups",
-    "minimum",
-)
 _REMARKS = ("comment", "description", "note", "notes", "schema", "source", "title")
 
 
@@ -73,7 +60,7 @@ def read_json(text: str, reading: Reading, options: Options) -> Market:
         return read_node_link(document, source)
     with located(source):
         document = in_our_words(document, _REMARKS, reading, options)
-    document = sections(document, _KEYS, source)
+    document = sections(document, KEYS, source)
     with located(source):
         lists = [_lists(document, side, options) for side in SIDES]
         _check_names(lists, source, options)
