@@ -9,7 +9,7 @@ from itertools import repeat
 import numpy as np
 
 from .amounts import Amount, amount, amounts, times
-from .arrays import Array, collector_paused, starts, totals
+from .arrays import Array, collector_paused, sort_keys, starts, totals
 from .errors import InputError
 from .market import Market
 from .names import SIDES, Name, Pair, find
@@ -34,12 +34,18 @@ class Allocation:
         return cls(market, arcs, units[arcs], scale)
 
     @cached_property
-    def hours(self) -> dict[Pair, Amount]:
-        """The entries by name, in the order of the arcs."""
-        order = np.argsort(self.arcs)
+    def pairs(self) -> list[Pair]:
+        """The pairs by name, in the order of the market's arcs."""
         with collector_paused():
-            pairs = self.market.pairs(self.arcs[order])
-            return dict(zip(pairs, amounts(self.units[order], self.scale)))
+            return self.market.pairs(self.arcs[self._order])
+
+    @cached_property
+    def hours(self) -> dict[Pair, Amount]:
+        return dict(zip(self.pairs, amounts(self.units[self._order], self.scale)))
+
+    @cached_property
+    def _order(self) -> Array:
+        return sort_keys(self.arcs.astype(np.int64, copy=False))[1]
 
     @property
     def total_hours(self) -> Amount:
@@ -57,7 +63,7 @@ class Allocation:
 
     def rows(self) -> Iterator[tuple[Name, Name, Amount, int, int]]:
         """Each pair's firm, worker, hours and two ranks."""
-        arcs = np.sort(self.arcs)
+        arcs = self.arcs[self._order]
         ranks = (rank[arcs].tolist() for rank in self.market.ranks)
         return ((f, w, x, a, b) for ((f, w), x), a, b in zip(self.hours.items(), *ranks))
 

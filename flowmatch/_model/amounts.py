@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -17,6 +18,9 @@ from .errors import InputError, LimitError
 Amount: TypeAlias = int | Fraction
 Place: TypeAlias = Callable[[int], str]
 """Says where the value at an index came from. It is called only to write an error."""
+
+BOOLEANS = frozenset((bool, np.bool_))
+"""Python may take these for integers, but as an amount or a rank they are a mistake."""
 
 MAX_DIGITS = 1000
 _TOO_LONG = 10**MAX_DIGITS
@@ -156,6 +160,8 @@ def _scale_each(values: Sequence[Any], place: Place, optional: bool, signed: boo
             read.append(None)
             continue
         try:
+            if hasattr(value, "__index__") and type(value) not in BOOLEANS:
+                value = operator.index(value)
             key = (type(value), value)
             read.append(known[key] if key in known else known.setdefault(key, exact(value)))
         except TypeError:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import gc
-from array import array
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from operator import itemgetter
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -114,13 +112,6 @@ def sums_before(groups: Array, values: Array) -> Array:
     return running[:-1] - running[np.searchsorted(groups, groups)]
 
 
-def numbered(names: Sequence[Any], position: Mapping[Any, int]) -> array[int]:
-    """Look up many names. One `itemgetter` call does it without going back to the interpreter."""
-    return array(
-        "I", itemgetter(*names)(position) if len(names) > 1 else [position[n] for n in names]
-    )
-
-
 def dense_ranks(owner: Array, rank: Array) -> Array:
     """Each owner's positive ranks as 1, 2, 3, ... with the same ties. 0 stays 0."""
     keys, order = sort_keys(joined(owner, rank))
@@ -130,11 +121,9 @@ def dense_ranks(owner: Array, rank: Array) -> Array:
     return dense
 
 
-def picked(items: Sequence[Any], places: Array) -> list[Any]:
-    """The items at these places. NumPy's loop overlaps the cache misses, where Python's waits for each."""
-    if len(places) < 200 or len(items) > 4 * len(places):
-        return [items[at] for at in places.tolist()]
-    return cast("list[Any]", np.fromiter(items, object, len(items))[places].tolist())
+def as_objects(items: Collection[Any]) -> Array:
+    """A vector of any objects. `np.array` would look inside those that are sequences."""
+    return np.fromiter(items, object, len(items))
 
 
 def stretched(values: Array | bool, count: int) -> Array:
@@ -145,3 +134,10 @@ def stretched(values: Array | bool, count: int) -> Array:
     if values.ndim or values.dtype.hasobject:
         return np.broadcast_to(values, count)
     return np.ndarray(count, values.dtype, values, strides=0)
+
+
+def picked(items: Sequence[Any], places: Array) -> list[Any]:
+    """The items at these places. NumPy's loop overlaps the cache misses, where Python's waits for each."""
+    if len(places) < 200 or len(items) > 4 * len(places):
+        return [items[at] for at in places.tolist()]
+    return cast("list[Any]", as_objects(items)[places].tolist())

@@ -82,6 +82,8 @@ def some(items: Sequence[object], most: int = 5, separator: str = ", ") -> str:
 
 
 def require_count(name: str, value: Any, least: int = 0) -> int:
+    if type(value) is int and value >= least:
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
         raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}")
     return int(value)

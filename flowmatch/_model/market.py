@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from .arrays import Array, frozen, has_repeats, joined, look_up, order_by, sort_keys, starts
+from .arrays import Array, frozen, has_repeats, joined, look_up, order_by, picked, sort_keys, starts
 from .names import SIDES, Agent, Name, Pair, unused
 
 
@@ -146,15 +146,15 @@ class Market:
     @cached_property
     def transposed(self) -> Market:
         """The sides exchanged, without the rules. Its arc i is arc ``worker_arcs[i]`` of this network."""
-        order = self.worker_arcs
+        order, start = self.worker_arcs.astype(np.intp), self.worker_start
         return Market(
             self.workers,
             self.firms,
-            self.worker_start,
-            self.arc_worker[order],
-            self.arc_firm[order],
-            self.worker_rank[order],
-            self.firm_rank[order],
+            start,
+            np.arange(len(self.workers), dtype=np.int32).repeat(start[1:] - start[:-1]),
+            self.arc_firm.take(order),
+            self.worker_rank.take(order),
+            self.firm_rank.take(order),
             self.supply,
             self.demand,
             _reordered(self.capacity, order),
@@ -208,8 +208,8 @@ class Market:
         return int(start + found[0]) if len(found) else -1
 
     def pairs(self, arcs: Array | slice = slice(None)) -> list[Pair]:
-        firms = map(self.firms.__getitem__, self.arc_firm[arcs].tolist())
-        return list(zip(firms, map(self.workers.__getitem__, self.arc_worker[arcs].tolist())))
+        firms, workers = (picked(names, end[arcs]) for names, end in zip(self.names, self.ends))
+        return list(zip(firms, workers))
 
     def clipped_capacity(self) -> Array:
         """The most hours that each pair can have: the least of its capacity and its quotas."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
@@ -60,7 +61,11 @@ def unused(name: str, taken: Collection[Any]) -> str:
 
 def index_of(names: Iterable[Name], side: str) -> dict[Name, int]:
     """Number distinct names in order."""
-    index: dict[Name, int] = {}
+    names = list(names)
+    with suppress(TypeError):
+        if len(index := dict(zip(names, range(len(names))))) == len(names) and None not in index:
+            return index
+    index = {}
     for position, name in enumerate(names):
         if not isinstance(name, Hashable) or name is None:
             raise InputError(f"{name!r} cannot be the name of a {side}")

@@ -13,8 +13,9 @@ from typing import Any, cast
 import numpy as np
 
 from ..._model.amounts import Scaled, scaled
-from ..._model.arrays import Array, numbered, starts
+from ..._model.arrays import Array, starts
 from ..._model.errors import notify
+from ..._model.numbering import numbered
 from ..disk import located
 from ..grids.lazy_rows import LazyRows, coded_columns, widths
 from ..grids.table import BROKEN, Spots, Table, not_negative
@@ -31,7 +32,7 @@ class Column:
     def of(cls, cells: Sequence[str]) -> Column:
         code: dict[str, int] = defaultdict(count().__next__)
         codes = numbered(cells, code)
-        return cls(list(code), np.frombuffer(codes, np.int32))
+        return cls(list(code), codes)
 
     def cells(self, code: int) -> list[int]:
         order, offsets = self.by_code
@@ -53,7 +54,7 @@ def _columns(rows: Sequence[list[str]], places: Sequence[int]) -> list[Column]:
     for start in range(0, len(rows), 500):
         batch = list(zip(*rows[start : start + 500]))
         for place, code, found in zip(places, coders, codes):
-            found += numbered(batch[place], code)
+            found.frombytes(numbered(batch[place], code).tobytes())
     return [
         Column(list(code), np.frombuffer(found, np.int32)) for code, found in zip(coders, codes)
     ]

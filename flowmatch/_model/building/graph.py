@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Hashable, Mapping, Sequence
+import struct
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
 from itertools import chain, islice, repeat
-from operator import countOf, iadd
+from operator import iadd, itemgetter, methodcaller, sub
 from typing import Any, cast
 
 import networkx as nx
 import numpy as np
 
-from ..amounts import amounts, scaled
-from ..arrays import Array, collector_paused, first, numbered, picked
+from ..amounts import BOOLEANS, amounts, scaled
+from ..arrays import Array, as_objects, collector_paused, first, picked
 from ..errors import InputError
 from ..market import Market
-from ..names import SIDES, Graph, index_of, name_of, nearest
+from ..names import SIDES, Agent, Graph, Name, index_of, name_of, nearest
+from ..numbering import Numbering, batches
 from .arguments import with_sides
 from .assemble import ABSENT, MAX_RANK, Arcs, Hours, assemble, checked_ranks, hours_of
 from .graph_rules import graph_rules, rule_attributes
-from .identity import declared_nodes, node_attributes, read_unreturned, record_identity
+from .identity import any_has, declared_nodes, node_attributes, read_unreturned, record_identity
 
 NODE_ATTRIBUTES = ("bipartite", "quota")
 ARC_ATTRIBUTES = ("firm_rank", "worker_rank", "capacity", "weight")
@@ -35,12 +36,13 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
     nodes, own = sides_of(G), node_attributes(G)
     quotas = [[own[node]["quota"] for node in side] for side in nodes]
     adjacency = dict(G.adjacency())
-    _drop_outer_arcs(G, adjacency, own)
-    for node in nodes[1]:
+    if len(own) > len(nodes[0]) + len(nodes[1]):
+        _drop_outer_arcs(G, adjacency, own)
+    for node in filter(adjacency.__getitem__, nodes[1]):
         for head in (h for h in adjacency[node] if G.is_directed() or own[h]["bipartite"]):
             raise InputError(f"arc {(node, head)!r} leaves a worker; arcs go from firm to worker")
     rows = [adjacency[node] for node in nodes[0]]
-    firm = np.repeat(np.arange(len(rows), dtype=np.int32), list(map(len, rows)))
+    firm = np.arange(len(rows), dtype=np.int32).repeat(list(map(len, rows)))
     position = dict(zip(nodes[1], range(len(nodes[1]))))
     worker, found = _read_rows(rows, position)
 
@@ -51,7 +53,7 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
         return [attributes.get(key) for row in rows for attributes in row.values()]
 
     def ranks(key: str) -> Array:
-        if found and 0 < found[key].min() <= found[key].max() <= MAX_RANK:
+        if found and not np.count_nonzero((found[key] < 1) | (found[key] > MAX_RANK)):
             return found[key].astype(np.int32)
         values = column(key)
         if None in values:
@@ -63,14 +65,14 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
     def optional(key: str) -> Any:
         if found and key not in found:
             return ABSENT
-        values = found[key].view(np.int64) if found and found[key].max() < 2**63 else column(key)
+        values = found[key] if found else column(key)
         if isinstance(values, list) and values.count(None) == len(values):
             return ABSENT
         return scaled(
             values, lambda at: f"{key} of {arc(at)}", optional=True, signed=key == "weight"
         )
 
-    if (at := first(worker < 0)) is not None:
+    if not found and (at := first(worker < 0)) is not None:
         raise InputError(f"{arc(at)} joins two firms; arcs go from firm to worker")
     arcs = Arcs(firm, worker, ranks("firm_rank"), ranks("worker_rank"))
     hours = Hours(
@@ -79,10 +81,10 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
         optional("capacity"),
         optional("weight"),
     )
-    firms, workers = (list(index_of(map(name_of, nodes[i]), SIDES[i])) for i in (0, 1))
+    firms, workers = map(_names, nodes, SIDES)
     unreturned = read_unreturned(G, nodes, arcs)
     market = assemble(firms, workers, arcs, hours, unreturned)
-    if any("minimum" in node or "group_quota" in node for node in own.values()):
+    if any_has(own.values(), "minimum", "group_quota"):
         attributes = [[own[node] for node in side] for side in nodes]
         market = graph_rules(market, attributes, arcs, column("group_rank"))
     if "sides" in G.graph:
@@ -91,33 +93,40 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
     return market
 
 
+def _names(nodes: list[Hashable], side: str) -> list[Name]:
+    is_wrapped = any(issubclass(kind, Agent) for kind in set(map(type, nodes)))
+    return list(index_of(map(name_of, nodes), side)) if is_wrapped else nodes
+
+
 def _read_rows(rows: list[Any], position: Mapping[Hashable, int]) -> tuple[Array, dict[str, Array]]:
-    """Each arc's worker, or -1; and its attributes, if all arcs have the same ones and they are counts.
+    """Each arc's worker, or -1; and its attributes, if all arcs have the same ones, as integers.
 
     A batch of rows is read in full while it is in the cache, which is most of the cost.
     """
     sample: Mapping[str, object] = next((data for row in rows for data in row.values()), {})
-    found = {key: array("Q") for at, key in enumerate(ARC_ATTRIBUTES) if at < 2 or key in sample}
-    absent, worker = [key for key in ARC_ATTRIBUTES if key not in found], array("I")
-    step = max(1, 1000 * len(rows) // max(sum(map(len, rows)), 1))
-    with suppress(KeyError, TypeError, OverflowError):
-        for batch in (rows[start : start + step] for start in range(0, len(rows), step)):
-            worker += numbered(reduce(iadd, batch, []), position)
-            data: list[Any] = reduce(iadd, [row.values() for row in batch], [])
-            for key, column in found.items():
-                values = [attributes[key] for attributes in data]
-                if countOf(map(type, values), int) < len(values):
-                    raise TypeError
-                column.fromlist(values)
-            if sum(map(len, data)) > len(found) * len(data) and not set().union(*data).isdisjoint(
-                absent
-            ):
+    keys = [key for at, key in enumerate(ARC_ATTRIBUTES) if at < 2 or key in sample]
+    absent, sizes = set(ARC_ATTRIBUTES).difference(keys), list(map(len, rows))
+    number, read = Numbering(position, rows, sizes), []
+    with suppress(KeyError, TypeError, struct.error):
+        for span in number.batches if sample else ():
+            data: list[Any] = reduce(iadd, map(methodcaller("values"), rows[span]), [])
+            columns = [_integers(data, key) for key in keys]
+            if sum(map(len, data)) > len(keys) * len(data) and absent & set().union(*data):
                 raise KeyError
-        if worker:
-            return np.frombuffer(worker, np.int32), {
-                k: np.frombuffer(c, np.uint64) for k, c in found.items()
-            }
+            read.append([number(reduce(iadd, rows[span], [])), *columns])
+        if read:
+            worker, *columns = map(np.concatenate, zip(*read)) if len(read) > 1 else read[0]
+            return worker, dict(zip(keys, columns))
     return np.fromiter(map(position.get, chain.from_iterable(rows), repeat(-1)), np.int32), {}
+
+
+def _integers(data: list[Any], key: str) -> Array:
+    """One attribute of some arcs. `struct` refuses all but integers, among which it counts booleans."""
+    read = itemgetter(key)
+    column = np.frombuffer(struct.Struct(f"{len(data)}q").pack(*map(read, data)), np.int64)
+    if not BOOLEANS.isdisjoint(map(type, map(read, picked(data, (column <= 1).nonzero()[0])))):
+        raise TypeError
+    return column
 
 
 def missing_attribute(place: str, key: str, attributes: Any, known: Sequence[str]) -> InputError:
@@ -131,7 +140,11 @@ def missing_attribute(place: str, key: str, attributes: Any, known: Sequence[str
 def _outer_nodes(G: nx.Graph[Any]) -> set[Hashable]:
     """The source, the sink and the groups, if `G` is from `flow_network`."""
     ends = G.graph.get("source"), G.graph.get("sink")
-    if not (G.is_directed() and all(isinstance(end, str) and end in G for end in ends)):
+    if not (
+        "source" in G.graph
+        and G.is_directed()
+        and all(isinstance(end, str) and end in G for end in ends)
+    ):
         return set()
     return {node for node in (*ends, *G[ends[0]]) if "bipartite" not in G.nodes[node]}
 
@@ -139,7 +152,7 @@ def _outer_nodes(G: nx.Graph[Any]) -> set[Hashable]:
 def _drop_outer_arcs(G: nx.Graph[Any], adjacency: dict[Any, Any], own: Mapping[Any, Any]) -> None:
     """Those arcs only repeat the quotas, so an edit of one must not pass unnoticed."""
     outer = _outer_nodes(G)
-    for tail, head, arc in G.edges(data=True) if outer else ():
+    for tail, head, arc in G.edges(data=True):
         if tail in outer or head in outer:
             agent = head if tail in outer else tail
             quotas = (
@@ -163,34 +176,22 @@ def sides_of(G: nx.Graph[Any]) -> tuple[list[Hashable], list[Hashable]]:
     for node, attributes in declared_nodes(G).items():
         if node in outer:
             continue
-        for key in NODE_ATTRIBUTES:
-            if key not in attributes:
-                raise missing_attribute(f"node {node!r}", key, attributes, NODE_ATTRIBUTES)
+        if "bipartite" not in attributes or "quota" not in attributes:
+            key = next(key for key in NODE_ATTRIBUTES if key not in attributes)
+            raise missing_attribute(f"node {node!r}", key, attributes, NODE_ATTRIBUTES)
         side = attributes["bipartite"]
         if side not in (0, 1):
             raise InputError(
                 f"node {node!r}: 'bipartite' is 0 for a firm and 1 for a worker, not {side!r}"
             )
-        nodes[int(side)].append(node)
+        nodes[1 if side else 0].append(node)
     return nodes
 
 
 def unpack(network: Market) -> Graph:
     G: Any = nx.DiGraph()  # its stubs leave out the adjacency dicts
-    firms, workers = network.nodes
     with collector_paused():
-        for side, quotas in enumerate(network.quotas):
-            for node, quota in zip(network.nodes[side], amounts(quotas, network.scale)):
-                G._node[node], G._succ[node], G._pred[node] = (
-                    {"bipartite": side, "quota": quota},
-                    {},
-                    {},
-                )
-        # Filling both adjacency dicts a node at a time is several times quicker than add_edges_from.
-        data, by_worker = _arc_attributes(network), network.worker_arcs
-        _fill(G._succ, firms, workers, network.firm_start, network.arc_worker, data)
-        data = picked(data, by_worker)
-        _fill(G._pred, workers, firms, network.worker_start, network.arc_firm[by_worker], data)
+        _fill(G, network)
     record_identity(G, network.nodes, network)
     for side, agent, attributes in rule_attributes(network):
         G.nodes[network.nodes[side][agent]].update(attributes)
@@ -199,16 +200,27 @@ def unpack(network: Market) -> Graph:
     return cast("Graph", G)
 
 
-def _fill(
-    adjacency: Any,
-    nodes: Sequence[Hashable],
-    others: Sequence[Hashable],
-    offsets: Array,
-    ends: Array,
-    data: list[Any],
-) -> None:
-    entries = zip(picked(others, ends), data)
-    adjacency.update(zip(nodes, map(dict, map(islice, repeat(entries), np.diff(offsets).tolist()))))
+def _fill(G: Any, network: Market) -> None:
+    """Filling both adjacency dicts a node at a time is several times quicker than `add_edges_from`."""
+    firms, workers = network.nodes
+    for side, quotas in enumerate(network.quotas):
+        for node, quota in zip(network.nodes[side], amounts(quotas, network.scale)):
+            G._node[node] = {"bipartite": side, "quota": quota}
+            G._succ[node], G._pred[node] = {}, {}
+    data = as_objects(_arc_attributes(network))
+    G._succ.update(zip(firms, _rows(network, 0, data)))
+    G._pred.update(zip(workers, _rows(network, 1, data)))
+
+
+def _rows(network: Market, side: int, data: Array) -> Iterator[dict[Hashable, Any]]:
+    """Each agent's adjacency. NumPy fetches a batch of arcs at once, where Python would wait for each."""
+    offsets = (network.worker_start if side else network.firm_start).tolist()
+    sizes, others = list(map(sub, offsets[1:], offsets)), as_objects(network.nodes[1 - side])
+    for span in batches(sizes):
+        places = slice(offsets[span.start], offsets[min(span.stop, len(sizes))])
+        arcs = network.worker_arcs[places] if side else places
+        entries = zip(others.take(network.ends[1 - side][arcs]).tolist(), data[arcs].tolist())
+        yield from map(dict, map(islice, repeat(entries), sizes[span]))
 
 
 def _arc_attributes(network: Market) -> list[dict[str, Any]]:

@@ -15,7 +15,7 @@ from __future__ import annotations
 import json
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import networkx as nx
@@ -36,6 +36,10 @@ def node_attributes(G: Any) -> dict[Hashable, dict[str, Any]]:
     return dict(G._node)
 
 
+def any_has(attributes: Iterable[Mapping[str, Any]], *keys: str) -> bool:
+    return not set().union(*attributes).isdisjoint(keys)
+
+
 def declared_nodes(G: nx.Graph[Any]) -> dict[Hashable, dict[str, Any]]:
     """The nodes with their attributes: those that are numbered, and then the rest as they were added."""
     nodes, whole = node_attributes(G), G
@@ -43,7 +47,7 @@ def declared_nodes(G: nx.Graph[Any]) -> dict[Hashable, dict[str, Any]]:
         whole = whole._graph
     if whole is not G:
         nodes = {node: nodes[node] for node in whole if node in nodes}
-    if not any(DECLARED in attributes for attributes in nodes.values()):
+    if not any_has(nodes.values(), DECLARED):
         return nodes
     return dict(sorted(nodes.items(), key=lambda item: _number(item[1])))
 
@@ -60,7 +64,7 @@ def record_identity(G: nx.Graph[Any], sides: Sides, market: Market) -> None:
         if len(choices.agent) or market.has_ties[side]:
             for number, node in enumerate(sides[1 - side]):
                 G.nodes[node][DECLARED] = number
-        for agent, ranks in _by_agent(choices).items():
+        for agent, ranks in _by_agent(choices).items() if len(choices.agent) else ():
             G.nodes[sides[side][agent]][UNRETURNED] = json.dumps(ranks)
 
 
@@ -85,7 +89,7 @@ def _by_agent(choices: Choices) -> dict[int, dict[int, int]]:
 
 
 def read_unreturned(G: nx.Graph[Any], sides: Sides, arcs: Arcs) -> tuple[Choices, Choices]:
-    if not any(UNRETURNED in attributes for attributes in (G.graph, *node_attributes(G).values())):
+    if not any_has((G.graph, *node_attributes(G).values()), UNRETURNED):
         return NO_CHOICES, NO_CHOICES
     try:
         rows = [

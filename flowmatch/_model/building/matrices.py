@@ -82,11 +82,9 @@ def ranks_from_scores(scores: Array) -> Array:
     # Floats that are not negative order as their bits do. With the column in place of the last bits, a
     # plain sort gives the order, and only the rows where the other bits tie need the exact method.
     low = (1 << scores.shape[1].bit_length()) - 1
-    ranks, falling = (
-        np.empty(scores.shape, np.int32),
-        np.arange(scores.shape[1], 0, -1, dtype=np.int32),
-    )
-    for start in range(0, len(scores), step := 1 + 30_000 // scores.shape[1]):
+    ranks, step = np.empty(scores.shape, np.int32), 1 + 30_000 // scores.shape[1]
+    falling = np.tile(np.arange(scores.shape[1], 0, -1, dtype=np.int32), step)
+    for start in range(0, len(scores), step):
         block, own = np.ascontiguousarray(scores[start : start + step]), ranks[start : start + step]
         keys = block.view(np.int64) & ~low
         keys |= np.arange(block.shape[1])
@@ -96,8 +94,9 @@ def ranks_from_scores(scores: Array) -> Array:
         )
         keys &= low
         keys += np.arange(0, block.size, block.shape[1])[:, None]
-        own.ravel()[keys] = falling
-        own[unsure] = _ranks_by_argsort(block[unsure])
+        own.ravel()[keys.ravel()] = falling[: keys.size]
+        if unsure.any():
+            own[unsure] = _ranks_by_argsort(block[unsure])
     return ranks
 
 
@@ -147,13 +146,22 @@ def _arcs(firm_ranks: Array, worker_ranks: Array) -> tuple[Arcs, tuple[Choices, 
     keys = np.left_shift(firm_ranks, bits, dtype=np.int32 if small else np.int64, order="C")
     keys |= np.arange(width, dtype=keys.dtype)
     keys.sort(axis=1)
-    worker = (keys & ((1 << bits) - 1)).ravel()
+    worker = keys & ((1 << bits) - 1)
     keys >>= bits
     firm = np.repeat(np.arange(height, dtype=np.int32), width)
-    arcs = Arcs(firm, worker, keys.ravel(), worker_ranks.take(joined(firm, worker, width)))
+    arcs = Arcs(firm, worker.ravel(), keys.ravel(), _along_rows(worker_ranks, worker).ravel())
     if min(arcs.firm_rank.min(initial=1), arcs.worker_rank.min(initial=1)) > 0:
         return arcs, (NO_CHOICES, NO_CHOICES)
     return split_mutual(arcs)[1:]
+
+
+def _along_rows(matrix: Array, columns: Array) -> Array:
+    """As `np.take_along_axis`, but in blocks that stay in the cache, however the matrix is laid out."""
+    taken, step = np.empty(matrix.shape, matrix.dtype), 1 + 30_000 // (matrix.shape[1] + 1)
+    for rows in (slice(start, start + step) for start in range(0, len(matrix), step)):
+        block = matrix[rows]
+        taken[rows] = block.take(columns[rows] + block.shape[1] * np.arange(len(block))[:, None])
+    return taken
 
 
 def split_mutual(rows: Arcs) -> tuple[Array, Arcs, tuple[Choices, Choices]]:

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
-from itertools import count
+from itertools import chain, count
 from operator import iadd
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import frozen, joined, numbered, spread, starts
+from ..arrays import Array, frozen, joined, spread, starts
 from ..errors import InputError, LimitError, counted, notify
-from ..market import Choices, Market
+from ..market import NO_CHOICES, Choices, Market
 from ..names import SIDES, Name, unknown
+from ..numbering import Numbering, numbered
 from .assemble import assemble, notify_unreturned
 from .hours import read_hours
 from .matching_lists import match_lists
 
 ANYONE = "*"
-_BATCH = 2000
-"""Entries looked up in one call: enough to hide the call, and few enough to stay in cache."""
+_PLAIN = {list, tuple}
 
 
 class Ranked(dict[Name, int]):
@@ -36,6 +35,7 @@ class _Side(NamedTuple):
     side: str
     position: dict[Name, int]
     lists: list[Any]
+    plain: bool  # whether each is a list or a tuple
 
 
 class _Read(NamedTuple):
@@ -104,9 +104,9 @@ def _side(side: str, lists: Any) -> _Side:
     if None in lists:
         raise InputError(f"None cannot be the name of a {side}")
     entries = list(lists.values())
-    if not set(map(type, entries)) <= {list, tuple}:
+    if not (plain := set(map(type, entries)) <= _PLAIN):
         entries = list(map(_rereadable, entries))
-    return _Side(side, dict(zip(lists, range(len(lists)))), entries)
+    return _Side(side, dict(zip(lists, range(len(lists)))), entries, plain)
 
 
 def _rereadable(entries: Any) -> Any:
@@ -116,37 +116,71 @@ def _rereadable(entries: Any) -> Any:
     return list(entries) if isinstance(entries, Iterator) else entries
 
 
+class _Batch(NamedTuple):
+    """Some lists laid end to end: the agents that they name, and how many each names."""
+
+    others: Array
+    sizes: Sequence[int]
+    ranks: Sequence[int] | Array | None = None  # None if every list runs 1, 2, 3, ...
+
+
 def _read_lists(own: _Side, other: _Side, careful: bool) -> _Read:
     """Number every entry. Unless `careful`, plain lists are translated in bulk, repeats and all."""
-    lists = own.lists
-    sizes = [len(entries) if type(entries) in (list, tuple) else -1 for entries in lists]
-    step = max(1, _BATCH * len(lists) // max(sum(sizes), 1))
-    names, others = list(own.position), array("I")
-    uneven: dict[int, list[int]] = {}
+    lists, names = own.lists, list(own.position)
+    sizes = list(map(len if own.plain else _plain_length, lists))
+    number = Numbering(other.position, lists, sizes)
     open_at: dict[int, int] = {}
     repeats: list[tuple[Name, Name]] = []
-    for start in range(0, len(lists), step):
-        batch = lists[start : start + step]
-        if not careful and min(sizes[start : start + step]) >= 0:
-            with suppress(KeyError, TypeError):  # a tie, or a mistake
-                others += numbered(reduce(iadd, batch, []), other.position)
-                continue
-        for agent, entries in enumerate(batch, start):
+
+    def one_by_one(span: slice) -> _Batch:
+        read = []
+        for agent, entries in enumerate(lists[span], span.start):
             place, again = f"the list of {own.side} {names[agent]!r}", list[Name]()
-            ranks = read_list(entries, place, other.side, other.position, own.position, again)
-            repeats += [(names[agent], choice) for choice in again]
-            if ranks.rest:
-                open_at[agent] = ranks.rest
-            uneven[agent], sizes[agent] = list(ranks.values()), len(ranks)
-            others += numbered(list(ranks), other.position)
-    counts = np.array(sizes, dtype=np.int64)
-    chooser, rank = spread(counts)
+            read.append(read_list(entries, place, other.side, other.position, own.position, again))
+            repeats.extend((names[agent], choice) for choice in again)
+            if read[-1].rest:
+                open_at[agent] = read[-1].rest
+        ranks = list(chain.from_iterable(map(dict.values, read)))
+        return _Batch(number(list(chain.from_iterable(read))), list(map(len, read)), ranks)
+
+    def batch(span: slice) -> _Batch:
+        if not careful and (own.plain or min(sizes[span]) >= 0):
+            entries: list[Any] = reduce(iadd, lists[span], [])
+            with suppress(KeyError, TypeError):  # a tie, or a mistake
+                return _Batch(number(entries), sizes[span])
+            with suppress(KeyError, TypeError):
+                return _with_ties(entries, sizes[span], number)
+        return one_by_one(span)
+
+    read = [_Batch(NO_CHOICES.other, []), *map(batch, number.batches)]
+    chooser, rank = spread(np.array(reduce(iadd, (b.sizes for b in read), []), dtype=np.int64))
     rank += 1
-    offsets = starts(counts)
-    for agent, given in uneven.items():
-        rank[offsets[agent] : offsets[agent + 1]] = given
-    tied = bool(open_at) or any(len(set(given)) < len(given) for given in uneven.values())
-    return _Read(Choices(chooser, np.frombuffer(others, np.int32), rank), tied, open_at, repeats)
+    tied, end = bool(open_at), 0
+    for others, _, ranks in read:
+        start, end = end, end + len(others)
+        if ranks is not None:
+            rank[start:end] = ranks
+            same_list = np.diff(chooser[start:end]) == 0
+            tied = tied or bool((same_list & (np.diff(rank[start:end]) <= 0)).any())
+    others = np.concatenate([b.others for b in read])
+    return _Read(Choices(chooser, others, rank), tied, open_at, repeats)
+
+
+def _plain_length(entries: Any) -> int:
+    return len(entries) if type(entries) in _PLAIN else -1
+
+
+def _with_ties(entries: list[Any], sizes: Sequence[int], number: Numbering) -> _Batch:
+    """Translate lists that have ties in bulk, or raise `KeyError` or `TypeError`."""
+    levels = [entry if type(entry) in (list, set) else (entry,) for entry in entries]
+    widths, lengths = np.fromiter(map(len, levels), np.int64, len(levels)), np.array(sizes)
+    if not widths.all():
+        raise KeyError  # an empty tie takes up no rank
+    return _Batch(
+        number(reduce(iadd, levels, [])),
+        np.diff(starts(widths)[starts(lengths)]).tolist(),
+        (spread(lengths)[1] + 1).repeat(widths),
+    )
 
 
 def notify_repeats(side: str, repeats: Sequence[tuple[Name, Name]]) -> None:
@@ -160,7 +194,9 @@ def read_ranking(entries: object, place: str, workers: Mapping[Name, int]) -> di
     """A list of workers as ``{position: rank}``."""
     if type(entries) is list:
         with suppress(KeyError, TypeError):  # a tie, or a mistake
-            if len(plain := dict(zip(numbered(entries, workers), count(1)))) == len(entries):
+            if len(plain := dict(zip(numbered(entries, workers).tolist(), count(1)))) == len(
+                entries
+            ):
                 return plain
     ranks = read_list(entries, place, "worker", workers, (), [])
     rest = dict.fromkeys(workers.values(), ranks.rest) if ranks.rest else {}

@@ -61,7 +61,7 @@ class Plan(Mapping[Pair, Amount]):
         return self._allocation.hours[pair]
 
     def __iter__(self) -> Iterator[Pair]:
-        return iter(self._allocation.hours)
+        return iter(self._allocation.pairs)
 
     def __len__(self) -> int:
         return len(self._allocation.arcs)
