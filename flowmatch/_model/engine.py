@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import hashlib
-import logging
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
-from pathlib import Path
-from types import FunctionType
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from .arrays import Array
+from .arrays import Array, collector_paused
 from .errors import notify
-from .prefetch import teach_numba
 
 Vector: TypeAlias = Any
 """What a kernel indexes: a NumPy array when compiled, and a view of one when interpreted."""
@@ -25,20 +19,14 @@ ENGINES = ("auto", "python", "compiled")
 LARGE = 200_000
 """From this many pairs, loading the compiled kernel is likely to pay for itself."""
 
-_UNCOUNTED = {"_nrt": False}
-"""Kernels allocate nothing, so reference counts are pure overhead. The option is not a public one."""
-
 _F = TypeVar("_F", bound=Callable[..., Any])
-_helpers: list[Callable[..., Any]] = []
-_sources: set[str] = set()
+_helpers: set[Callable[..., Any]] = set()
 _lock = threading.Lock()
-_log = logging.getLogger("flowmatch")
 
 
 def helper(function: _F) -> _F:
     """Mark a function that kernels call. It stays a plain Python function."""
-    _helpers.append(function)
-    _sources.add(function.__code__.co_filename)
+    _helpers.add(function)
     return function
 
 
@@ -51,11 +39,20 @@ class Kernel:
 
     def run(self, engine: str, size: int, *arguments: Any) -> Any:
         if engine == "python" or (engine == "auto" and not self.loaded and size < LARGE):
-            return self.function(*map(_interpretable, arguments))
+            return self._interpret(*arguments)
         if self.loaded is None:
             with _lock:
-                self.loaded = self.loaded or _load(self.function, arguments)
+                self.loaded = self.loaded or self._load(arguments)
         return self.loaded(*arguments)
+
+    def _load(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        with collector_paused():  # Numba makes millions of objects as it loads and compiles
+            from .compiling import compiled
+
+            return compiled(self.function, _helpers, arguments) or self._interpret
+
+    def _interpret(self, *arguments: Any) -> Any:
+        return self.function(*map(_interpretable, arguments))
 
 
 def engine_for(exact: np.dtype[Any], engine: str = "auto") -> str:
@@ -83,50 +80,3 @@ def _interpretable(argument: Any) -> Any:
         return tuple.__new__(type(argument), map(_interpretable, argument))
     is_plain = isinstance(argument, np.ndarray) and not argument.dtype.hasobject
     return memoryview(argument) if is_plain else argument
-
-
-def _load(function: Any, arguments: tuple[Any, ...]) -> Callable[..., Any]:
-    import numba
-    from numba.core import event
-    from numba.extending import register_jitable
-
-    class Announcer(event.Listener):  # type: ignore[misc]
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                _log.warning(
-                    "flowmatch: compiling %s, once; this takes a moment", function.__name__
-                )
-
-        def on_end(self, _: Any) -> None:
-            """Nothing to add."""
-
-    if numba.config.DISABLE_JIT:
-        return lambda *arguments: function(*map(_interpretable, arguments))
-    while _helpers:
-        register_jitable(forceinline=True)(_helpers.pop())
-    # Numba's cache watches only the kernel's own file, so the name carries its helpers' files too.
-    digest = hashlib.sha256(b"".join(Path(path).read_bytes() for path in sorted(_sources)))
-    named = FunctionType(function.__code__, function.__globals__)
-    named.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:12]}"
-    signature = tuple(map(numba.typeof, arguments))
-    teach_numba()
-    with event.install_listener("numba:compile", Announcer()):
-        for cached, options in ((True, _UNCOUNTED), (True, {}), (False, _UNCOUNTED)):
-            with suppress(Exception):  # an option that is gone, or no cache folder can be written
-                return _compiled(named, signature, cache=cached, **options)
-        return _compiled(named, signature)
-
-
-def _compiled(function: object, signature: object, **options: bool) -> Callable[..., Any]:
-    import numba
-
-    dispatcher = numba.njit(function, nogil=True, **options)
-    try:
-        dispatcher.compile(signature)
-    except Exception:  # unpickling a damaged cache file can raise anything
-        dispatcher.recompile()  # which empties the cache
-        dispatcher.compile(signature)
-    return cast("Callable[..., Any]", dispatcher)

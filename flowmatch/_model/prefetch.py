@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from functools import cache
 from typing import Any
 
 
@@ -11,23 +9,7 @@ def prefetch(vector: Any, index: int) -> None:
     """Compiled, start to fetch an entry that is needed soon; any index is safe. Interpreted, do nothing."""
 
 
-@cache
-def teach_numba() -> None:
-    from numba import types
-    from numba.extending import intrinsic, overload
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        with suppress(ImportError, AttributeError, TypeError):  # it is only a hint
-            _emit_hint(context, builder, signature.args[0], *values)
-        return context.get_dummy_value()
-
-    fetch = intrinsic(lambda _, vector, index: (types.void(vector, types.intp), emit))
-    overload(prefetch, strict=False)(
-        lambda vector, index: lambda vector, index: fetch(vector, index)
-    )
-
-
-def _emit_hint(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> None:
+def emit_hint(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> None:
     """This uses parts of Numba that may change."""
     from llvmlite import ir
     from numba.core import cgutils

@@ -7,20 +7,30 @@ import pytest
 
 SCRIPT = """
 import numpy as np
-from flowmatch._model import engine, prefetch
+from flowmatch._model import compiling, engine
+from flowmatch._model.prefetch import prefetch
+from steps import entry
 {}
 @engine.Kernel
 def last(vector):
-    prefetch.prefetch(vector, 99)
-    return vector[len(vector) - 1]
+    prefetch(vector, 99)
+    return entry(vector, vector[len(vector) - 1])
 
-print(last.run("compiled", 0, np.arange(8)), hasattr(last.loaded, "signatures"))
+print(last.run("compiled", 0, np.arange(8, dtype="i4")), hasattr(last.loaded, "signatures"))
+"""
+STEPS = """
+from flowmatch._model.engine import helper
+
+@helper
+def entry(vector, at):
+    return vector[at]
 """
 
 
 def run(before="", **settings):
     if not Path("job.py").exists():
         Path("job.py").write_text(SCRIPT.format(before))
+        Path("steps.py").write_text(STEPS)
     environment = os.environ | {"NUMBA_CACHE_DIR": str(Path("cache").resolve())} | settings
     done = subprocess.run(
         [sys.executable, "job.py"], env=environment, capture_output=True, text=True
@@ -37,12 +47,19 @@ def test_a_truncated_cache_file_is_replaced(ending):
     assert [run(), run()] == [("7 True", True), ("7 True", False)]
 
 
+def test_the_cache_follows_a_kernels_own_helpers_and_no_others():
+    other = "import os; os.getenv('MORE') and __import__('flowmatch._search.walk')"
+    assert [run(other), run(MORE="1")] == [("7 True", True), ("7 True", False)]
+    Path("steps.py").write_text(STEPS.replace("[at]", "[at - 1]"))
+    assert run() == ("6 True", True)
+
+
 def test_numba_can_be_switched_off():
     assert run(NUMBA_DISABLE_JIT="1") == ("7 False", False)
 
 
 def test_kernels_compile_without_numbas_private_parts():
-    assert run("engine._UNCOUNTED = {'_gone': False}; prefetch._emit_hint = None") == (
+    assert run("compiling._LEAN = {'_gone': False}; compiling.emit_hint = None") == (
         "7 True",
         True,
     )
