@@ -19,6 +19,7 @@ from .offers import (
     arc_capacity,
     best_arc,
     drop_worst,
+    longest_streak,
     offer_on,
 )
 from .trees import Trees, cut, find_root, least_room, link, tightest, use_room
@@ -54,7 +55,8 @@ def propose_in_batches(
     """Firms take turns to offer all their unplaced hours. Return whether that ended the run.
 
     A proposal along an arc used before may only be passing hours round a cycle or down a chain.
-    The phase gives up when it has made more than `patience` of those for each firm and new offer.
+    The phase gives up when it has made more than `patience` of those for each firm and new offer,
+    or too many in a row.
     """
     firm_start, arc_worker, worker_rank, _, demand = market
     unplaced, next_choice, open_offer = firms
@@ -69,6 +71,7 @@ def propose_in_batches(
         next_choice[firm], open_offer[firm], queue[firm] = firm_start[firm], -1, firm
     # The queue is a ring. It holds once each other firm that has unplaced hours and may have a choice.
     head, tail, waiting, credit = 0, 0, count, patience * count
+    streak, longest = 0, longest_streak(patience, count)
     while waiting:
         firm = queue[head]
         if count > _OUT_OF_CACHE and waiting > 16 and head + 16 < count:
@@ -76,7 +79,7 @@ def propose_in_batches(
         head = head + 1 if head + 1 < count else 0
         waiting -= 1
         while unplaced[firm] > 0:
-            if credit <= 0:
+            if credit <= 0 or streak > longest:
                 return False
             arc = best_arc(market, firms, workers, offers, firm)
             if arc < 0:
@@ -100,6 +103,7 @@ def propose_in_batches(
                 break
             is_repeat = open_offer[firm] >= 0
             credit += -1 if is_repeat else patience
+            streak = streak + 1 if is_repeat else 0
             offer = offer_on(market, firms, workers, offers, firm)
             offered = unplaced[firm] if limit < 0 else min(unplaced[firm], limit - hours[offer])
             hours[offer] += offered

@@ -61,6 +61,12 @@ ABOVE_EVERY_KEY = (1 << 63) - 1
 
 
 @helper
+def longest_streak(patience: int, proposers: int) -> int:
+    """How many repeat proposals in a row are worth making before the trees take over."""
+    return patience * (proposers // 32 + 128)
+
+
+@helper
 def arc_capacity(market: Lists, arc: int) -> int:
     capacity = market.capacity
     return capacity[arc if len(capacity) > 1 else 0]  # type: ignore[no-any-return]

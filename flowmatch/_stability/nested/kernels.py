@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..._model.engine import Kernel, Vector, helper
+from ..offers import longest_streak
 from ..trees import Trees, cut, find_root, least_room, link, tightest, use_room
 from .state import DOWN, UNLINKED, UP, Run, goes_up, leaf, next_arc
 
@@ -47,11 +48,12 @@ def propose_nested(run: Run, queue: Vector, ends: Vector, patience: int) -> bool
     """Nodes take turns to offer all their unplaced hours. Return whether that ended the run."""
     giving, taking, proposers, receivers, capacity, hours = run
     unplaced, credit = proposers.unplaced, patience * len(queue)
+    streak, longest = 0, longest_streak(patience, len(queue))
     while ends[1]:
         node = ends[2] = queue[ends[0]]
         ends[0], ends[1] = (ends[0] + 1) % len(queue), ends[1] - 1
         while unplaced[node] > 0:
-            if credit <= 0:
+            if credit <= 0 or streak > longest:
                 return False
             arc, offered = next_arc(run, node), unplaced[node]
             if goes_up(run, node, arc):
@@ -61,6 +63,7 @@ def propose_nested(run: Run, queue: Vector, ends: Vector, patience: int) -> bool
             if arc < 0 or unplaced[node] == 0:
                 break
             credit += -1 if hours[arc] else patience
+            streak = streak + 1 if hours[arc] else 0
             if capacity[arc] >= 0:
                 offered = min(offered, capacity[arc] - hours[arc])
             through = leaf(giving, arc)
