@@ -37,6 +37,7 @@ def others():
     row("Count the 104,310,534,400 plans of `irving_leather(32)`", duration(seconds))
     N = fm.random_market(1000, 1000, list_length=50, hours=1020, seed=1, **PACKED)
     plan = fm.stable_plan(N)
-    (seconds,), (Z,) = race(lambda: fm.lift(N, plan), least=2)
-    assert fm.contract(Z) == plan
-    row(f"Lift a plan of {len(Z):,} hours", duration(seconds))
+    times, (Z, pairs) = race(lambda: fm.lift(N, plan), lambda: list(fm.lift(N, plan)), least=2)
+    assert fm.contract(dict.fromkeys(pairs, 1)) == plan
+    row(f"Lift a plan of {len(Z):,} hours", duration(times[0]))
+    row("The same, and list its pairs of sub-agents by name", duration(times[1]))

@@ -10,7 +10,7 @@ import click
 from .._expansion import expand as expansion
 from .._expansion.copies import LIMIT
 from .._expansion.equivalence import compare
-from .._expansion.expand import lifted, restricted
+from .._expansion.expand import Lifted, restricted
 from .._expansion.rounds import lift_rounds
 from .._files.write import write
 from .._model.allocation import Allocation
@@ -49,7 +49,7 @@ def expand(
     if unrestricted and not output:
         raise click.UsageError("--unrestricted needs -o FILE")
     network, plan, limit = inputs.network, inputs.plan(), LIMIT if limit is None else limit
-    H, Z = restricted(plan, limit), lifted(plan, limit)
+    H, Z = restricted(plan, limit), Lifted(plan, limit)
     if output:
         write(expansion.unrestricted(network, limit) if unrestricted else H, output)
     emit(["Z", *_entries(Z.market), "", "pi'", *_entries(H), ""])

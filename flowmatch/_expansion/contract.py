@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amounts, exact
 from .._model.building.hours import pair_items
@@ -43,6 +45,12 @@ def contract(Z: Mapping[Any, Any], G: Network | None = None) -> Plan:
     """
     if not isinstance(Z, Mapping):
         raise InputError(f"contract takes a matching of sub-agents, not {type(Z).__name__}")
+    inner = allocation_of(Z) if isinstance(Z, Plan) else None
+    if isinstance(inner, Lifted):
+        origin = inner.origin
+        units = np.bincount(inner.matched.arc, minlength=len(origin.arc_firm))
+        summed = Allocation.of_every_arc(origin, units.astype(origin.demand.dtype))
+        return as_plan(summed) if G is None else Plan(G, summed)
     hours: dict[Pair, Amount] = {}
     used: tuple[dict[SubAgent, Amount], dict[SubAgent, Amount]] = {}, {}
     for f, w, value in pair_items(Z, "the matching"):
@@ -57,9 +65,6 @@ def contract(Z: Mapping[Any, Any], G: Network | None = None) -> Plan:
                 side[sub] = side.get(sub, 0) + value
                 if value < 0 or side[sub] > 1:
                     raise InputError(f"this is not a matching: {sub} must have from 0 to 1 hours")
-    inner = allocation_of(Z) if isinstance(Z, Plan) else None
-    if G is None and isinstance(inner, Lifted):
-        G = inner.origin
     if G is not None:
         return Plan(G, hours)
     result = as_allocation(_outline(inner, hours, used), hours)

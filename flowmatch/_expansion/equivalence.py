@@ -14,7 +14,7 @@ from .._model.names import Pair, SubAgent
 from .._stability.blocking import blocking_arcs
 from .contract import contract
 from .copies import LIMIT
-from .expand import lifted, restricted
+from .expand import Lifted, restricted
 
 _CONDITIONS = {
     14: "each block of Z sums to the plan's hours",
@@ -68,7 +68,7 @@ def equivalence(G: Network, plan: PlanLike, *, limit: int | None = LIMIT) -> Equ
     f4#1 w2#1
     """
     checked = as_allocation(G, plan)
-    return compare(checked, restricted(checked, limit), lifted(checked, limit))
+    return compare(checked, restricted(checked, limit), Lifted(checked, limit))
 
 
 def compare(plan: Allocation, expanded: Market, matching: Allocation) -> Equivalence:

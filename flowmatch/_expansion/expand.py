@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any, overload
 
 import networkx as nx
@@ -17,9 +18,18 @@ from .copies import LIMIT, Copies, SubArcs
 
 
 class Lifted(Allocation):
-    """A matching of sub-agents that remembers the market whose agents they copy."""
+    """A matching of the sub-agents of an `origin`. They are named only once something reads them."""
 
-    origin: Market
+    def __init__(self, plan: Allocation, limit: int | None) -> None:
+        hours = int(plan.units.sum())
+        self.origin, self._copies = plan.market, Copies(plan.market, plan.scale, hours, limit)
+        self.matched = self._copies.matched(plan)
+        self.arcs, self.units, self.scale = np.arange(hours), np.ones(hours, dtype=np.int64), 1
+
+    @cached_property
+    def market(self) -> Market:  # type: ignore[override]
+        """It has the matching's own arcs only, since pi' can be far larger."""
+        return self._copies.network_of(self.matched, capacities=True)
 
 
 @overload
@@ -108,14 +118,4 @@ def lift(G: Network, plan: PlanLike, *, limit: int | None = LIMIT) -> Plan:
     >>> [f"{f}-{w}" for f, w in fm.lift(G, fm.stable_plan(G)) if f.agent == "f4"]
     ['f4#1-w2#3', 'f4#2-w2#4', 'f4#3-w1#3', 'f4#4-w1#4']
     """
-    return as_plan(lifted(as_allocation(G, plan), limit))
-
-
-def lifted(checked: Allocation, limit: int | None) -> Lifted:
-    hours = int(checked.units.sum())
-    copies = Copies(checked.market, checked.scale, hours, limit)
-    # The matching carries a network of its own arcs only, since pi' can be far larger.
-    own_arcs = copies.network_of(copies.matched(checked), capacities=True)
-    Z = Lifted(own_arcs, np.arange(hours), np.ones(hours, dtype=np.int64))
-    Z.origin = checked.market
-    return Z
+    return as_plan(Lifted(as_allocation(G, plan), limit))

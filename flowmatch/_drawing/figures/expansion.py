@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._expansion.copies import LIMIT
-from ..._expansion.expand import lifted, restricted, unrestricted
+from ..._expansion.expand import Lifted, restricted, unrestricted
 from ..._model.allocation import Allocation
 from ..._model.arrays import Array, spread
 from ..._model.errors import capitalised, plural
@@ -42,7 +42,7 @@ class Expanded:
         self.counts = [quotas.astype(np.int64) for quotas in (network.demand, network.supply)]
         self.in_z = np.zeros(len(self.H.arc_firm), dtype=bool)
         if plan is not None:
-            Z = lifted(plan, LIMIT).market
+            Z = Lifted(plan, LIMIT).market
             self.in_z[self.H.find_arcs(Z.arc_firm, Z.arc_worker)] = True
 
 
