@@ -50,12 +50,14 @@ def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Iterator[str]
     """Aligned columns: text to the left, and amounts to the right."""
     columns = []
     for at, title in enumerate(header):
-        is_text = not rows or isinstance(rows[0][at], str)
-        cells = [title, *(row[at] if is_text else show(row[at]) for row in rows)]
-        widths = list(map(_width, cells))
-        pads = (" " * (most - width) for most in [max(widths)] for width in widths)
-        columns.append([cell + pad if is_text else pad + cell for cell, pad in zip(cells, pads)])
-    return ("  ".join(line).rstrip() for line in zip(*columns))
+        values = [row[at] for row in rows]
+        is_text = not values or isinstance(values[0], str)
+        texts = {value: value if is_text else show(value) for value in {*values}} | {title: title}
+        most = max(map(_width, texts.values()))
+        pad = str.ljust if is_text else str.rjust
+        cells = {value: pad(text, most + len(text) - _width(text)) for value, text in texts.items()}
+        columns.append(list(map(cells.__getitem__, (title, *values))))
+    return map(str.rstrip, map("  ".join, zip(*columns)))
 
 
 def plan_table(plan: Allocation) -> Iterator[str]:

@@ -15,7 +15,7 @@ from .arrays import Array, as_objects, picked
 BATCH = 2000
 """Entries to work on at once: enough to hide the cost of a call, and few enough to stay in cache."""
 
-_SPREAD = np.uint64(0x9E3779B97F4A7C15)  # Knuth's multiplicative hash
+SPREAD = np.uint64(0x9E3779B97F4A7C15)  # Knuth's multiplicative hash
 
 
 def batches(sizes: Sequence[int], most: int = BATCH) -> list[slice]:
@@ -77,7 +77,7 @@ class _Identities:
             self._probes += 1
 
     def _home(self, addresses: Array) -> Array:
-        slots = addresses * _SPREAD
+        slots = addresses * SPREAD
         slots >>= self._shift
         return slots.view(np.int64)
 

@@ -17,7 +17,7 @@ from odf.opendocument import OpenDocumentSpreadsheet
 
 import flowmatch as fm
 from flowmatch._cli import run
-from flowmatch._files.grids.lazy_rows import LazyRows, coded_columns, widths
+from flowmatch._files.grids.lazy_rows import LazyRows, widths
 
 HEAD = ["firm", "worker", "firm_rank", "worker_rank", "capacity"]
 ROWS = [HEAD, ["a", "x", 1, 1], ["a", "y", 2, 1]]
@@ -222,32 +222,50 @@ def test_a_toss_up_is_asked_about_unless_another_file_settles_it():
     assert list(fm.read(worker_lists="w.csv", firm_lists="f.csv").edges) == [("x", "方白川")]
 
 
-@given(st.text('ab,; "\r\n\x00\x0b\x1a\t#é0\\', max_size=14), st.sampled_from(",; "))
+@given(st.text('ab,; "\r\n\x00\x0b\x1a\t#é0\\\ufeff\udc80', max_size=14), st.sampled_from(",; "))
 def test_lazy_rows_are_what_the_csv_module_reads(text, delimiter):
     for sample in (text, re.sub('[ "\r]', "", text)):
         if (rows := LazyRows.of(sample, delimiter)) is not None:
-            expected = list(
-                csv.reader(
-                    io.StringIO(sample, newline=""), delimiter=delimiter, skipinitialspace=True
-                )
-            )
-            assert widths(rows) == set(map(len, expected))
-            if len(widths(rows)) == 1 and len(expected[0]) > 1:
-                columns = coded_columns(rows, range(len(expected[0])))
-                assert [tuple(texts[at] for at in codes) for texts, codes in columns] == list(
-                    zip(*expected)
-                )
+            lines = io.StringIO(sample, newline="")
+            expected = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+            assert widths(rows).tolist() == list(map(len, expected))
             assert list(rows) == expected
 
 
-def test_the_columns_of_a_long_text_stay_text():
-    rows = LazyRows.of("01,NA,1.0,True\n1,,1.00,true\n", ",")
-    assert [texts for texts, _ in coded_columns(rows, range(4))] == [
-        ["01", "1"],
-        ["NA", ""],
-        ["1.0", "1.00"],
-        ["True", "true"],
+def coded(cells):
+    texts = list(dict.fromkeys(cells))
+    return texts, list(map({text: at for at, text in enumerate(texts)}.get, cells))
+
+
+STEMS = st.sampled_from(["", "0", "1234567", "12345678", "é" * 8, "x" * 62, "x" * 64])
+CELLS = st.builds(str.__add__, STEMS, st.text("01é", max_size=2))
+
+
+@given(st.integers(1, 3), st.data())
+def test_the_columns_of_lazy_rows_follow_their_edits(width, data):
+    row = st.lists(CELLS, min_size=width, max_size=width)
+    expected = data.draw(st.lists(row.filter(any), min_size=8, max_size=20))
+    rows = LazyRows.of("\n".join(map(",".join, expected)), ",")
+    at, new, cell = data.draw(st.tuples(st.integers(0, 7), row, CELLS))
+    for both in (rows, expected):
+        both[at] = list(new)
+        both[3][0] = cell
+        del both[len(both) - 1 :]
+    columns = rows[1:].columns(range(width))
+    assert [(texts, codes.tolist()) for texts, codes in columns] == [
+        coded(cells) for cells in zip(*expected[1:])
     ]
+    for both in (rows, expected):
+        del both[at % 7]
+        both.insert(2, new)
+    assert list(rows) == expected
+    assert list(rows[::-2]) == expected[::-2]
+
+
+def test_cells_that_share_a_slot_are_told_apart():
+    cells = [f"{'long name ' * (n % 3)}{n * n % 70_001}" for n in range(100_000)]
+    ((texts, codes),) = LazyRows.of("\n".join(cells), ",").columns([0])
+    assert (texts, codes.tolist()) == coded(cells)
 
 
 def test_a_long_table_is_read_whole_and_its_faults_are_placed():

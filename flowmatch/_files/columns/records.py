@@ -17,7 +17,7 @@ from ..._model.arrays import Array, starts
 from ..._model.errors import notify
 from ..._model.numbering import numbered
 from ..disk import located
-from ..grids.lazy_rows import LazyRows, coded_columns, widths
+from ..grids.lazy_rows import LazyRows, widths
 from ..grids.table import BROKEN, Spots, Table, not_negative
 
 
@@ -47,8 +47,8 @@ class Column:
 
 def _columns(rows: Sequence[list[str]], places: Sequence[int]) -> list[Column]:
     """`Column.of` for several columns at once, in batches of rows that stay in the cache."""
-    if isinstance(rows, LazyRows) and len(rows) > 100_000 and len(rows[0]) > 1:
-        return list(starmap(Column, coded_columns(rows, places)))
+    if isinstance(rows, LazyRows) and rows.is_mostly_unread:
+        return list(starmap(Column, rows.columns(places)))
     coders: list[dict[str, int]] = [defaultdict(count().__next__) for _ in places]
     codes = [array("I") for _ in places]
     for start in range(0, len(rows), 500):
@@ -68,13 +68,15 @@ class Records:
     ) -> None:
         self.table, self.header, self.places = table, header, places
         self.body = table.rows[header + 1 :]
-        width = len(table.rows[header]) if header >= 0 else max(map(len, self.body))
-        if widths(self.body) - {width}:
-            self._square(width, max(places[name] for name in required if name in places))
+        sizes = widths(self.body)
+        width = len(table.rows[header]) if header >= 0 else int(sizes.max())
+        if odd := np.flatnonzero(sizes != width).tolist():
+            self._square(odd, width, max(places[name] for name in required if name in places))
         self.columns = dict(zip(places, _columns(self.body, list(places.values()))))
 
-    def _square(self, width: int, last_required: int) -> None:
-        for record, row in enumerate(self.body):
+    def _square(self, records: list[int], width: int, last_required: int) -> None:
+        for record in records:
+            row = self.body[record]
             number, extra = self.header + 1 + record, list(map(str.strip, row[width:]))
             if any(extra) and (not self.table.guarded or not extra[0]):
                 notify(
@@ -90,8 +92,7 @@ class Records:
             elif self.table.guarded and len(row) <= last_required and sum(map(bool, row)) > 1:
                 self.table.fault(number, len(row), f"it ends after {len(row)} of {width} cells")
                 row = []
-            if len(row) != width:
-                self.body[record] = row[:width] + [""] * (width - len(row))
+            self.body[record] = row[:width] + [""] * (width - len(row))
 
     def __contains__(self, name: str) -> bool:
         return name in self.places

@@ -6,88 +6,103 @@ Millions of cells that are all alive at once cost more than parsing them does.
 from __future__ import annotations
 
 import csv
-import io
 from collections.abc import Iterator, MutableSequence, Sequence
-from itertools import repeat
 from typing import Any, overload
 
 import numpy as np
 
 from ..._model.arrays import Array
+from .plain_text import PlainText
 
 
 class LazyRows(MutableSequence[list[str]]):
-    def __init__(self, lines: list[str | list[str]], delimiter: str) -> None:
-        self.lines, self.delimiter = lines, delimiter
+    """Some `lines` of a text. Those that have been `read` are lists, which may since have changed."""
+
+    def __init__(self, text: PlainText, lines: range, read: dict[int, list[str]]) -> None:
+        self.text, self.lines, self.read = text, lines, read
 
     @classmethod
     def of(cls, text: str, delimiter: str) -> LazyRows | None:
-        """None unless splitting, and pandas, give just what `csv.reader` would."""
-        text = text.replace("\r\n", "\n")
+        """None unless splitting gives just what `csv.reader` would."""
+        text = text.replace("\r\n", "\n") if "\r" in text else text
         spaced = " " in text and (
             text[0] == " " or delimiter == " " or f"{delimiter} " in text or "\n " in text
         )
-        if spaced or not delimiter.isascii() or any(mark in text for mark in '"\r\0\ufeff'):
+        if spaced or not "\0" < delimiter < "\x80" or any(mark in text for mark in '"\r\0'):
             return None
-        lines = text.split("\n")
-        if not lines[-1]:
-            lines.pop()
-        return (
-            cls([*lines], delimiter)
-            if max(map(len, lines), default=0) < csv.field_size_limit()
-            else None
-        )
+        ending = b"\n" if text[-1:].strip("\n") else b""
+        plain = PlainText(text.encode(errors="surrogatepass") + ending, delimiter)
+        if np.diff(plain.starts).max(initial=0) > csv.field_size_limit():
+            return None
+        return cls(plain, range(len(plain.starts) - 1), {})
 
     def __len__(self) -> int:
         return len(self.lines)
 
+    def __iter__(self) -> Iterator[list[str]]:
+        return map(self._line, self.lines)
+
+    def _line(self, line: int) -> list[str]:
+        if (row := self.read.get(line)) is None:
+            row = self.read[line] = self.text.row(line)
+        return row
+
     @overload
     def __getitem__(self, at: int) -> list[str]: ...
     @overload
-    def __getitem__(self, at: slice) -> LazyRows: ...
-    def __getitem__(self, at: int | slice) -> list[str] | LazyRows:
-        if isinstance(at, slice):
-            return LazyRows(self.lines[at], self.delimiter)
-        if isinstance(row := self.lines[at], str):
-            row = self.lines[at] = row.split(self.delimiter) if row else []
-        return row
+    def __getitem__(self, at: slice) -> MutableSequence[list[str]]: ...
+    def __getitem__(self, at: int | slice) -> list[str] | MutableSequence[list[str]]:
+        if not isinstance(at, slice):
+            return self._line(self.lines[at])
+        lines = self.lines[at]
+        if lines.step != 1 or len(lines) <= len(self.read):
+            return list(map(self._line, lines))
+        return LazyRows(self.text, lines, {n: row for n, row in self.read.items() if n in lines})
 
     def __setitem__(self, at: Any, row: Any) -> None:
-        self.lines[at] = row
+        if isinstance(at, slice):
+            rows = list(self)
+            rows[at] = row
+            self.lines, self.read = range(len(rows)), dict(enumerate(rows))
+        else:
+            self.read[self.lines[at]] = row
 
     def __delitem__(self, at: int | slice) -> None:
-        del self.lines[at]
+        gone = self.lines[at]
+        if isinstance(gone, range) and gone == self.lines[len(self) - len(gone) :]:
+            self.lines = self.lines[: len(self) - len(gone)]
+            self.read = {n: row for n, row in self.read.items() if n in self.lines}
+        else:
+            rows = list(self)
+            del rows[at]
+            self[:] = rows
 
     def insert(self, index: int, value: list[str]) -> None:
-        self.lines.insert(index, value)
+        self[index:index] = [value]
+
+    @property
+    def is_mostly_unread(self) -> bool:
+        return 2 * len(self.read) < len(self)
+
+    def columns(self, places: Sequence[int]) -> list[tuple[list[str], Array]]:
+        """As `PlainText.columns`, for rows that are mostly unread."""
+        text, lines = self.text, self.lines
+        if changed := sorted(n for n, row in self.read.items() if row != text.row(n)):
+            pieces, start = [], lines.start
+            for n in changed:
+                line = text.delimiter.join(self.read[n]) + "\n"
+                pieces.append(text.data[text.starts[start] : text.starts[n]])
+                pieces.append(line.encode(errors="surrogatepass"))
+                start = n + 1
+            pieces.append(text.data[text.starts[start] : text.starts[lines.stop]])
+            text, lines = PlainText(b"".join(pieces), text.delimiter), range(len(lines))
+        return text.columns(lines, places)
 
 
-def widths(rows: Sequence[list[str]]) -> set[int]:
-    """The numbers of cells that the rows have."""
-    if not isinstance(rows, LazyRows):
-        return set(map(len, rows))
-    unsplit = [line for line in rows.lines if line and type(line) is str]
-    found = {count + 1 for count in set(map(str.count, unsplit, repeat(rows.delimiter)))}
-    return found | {len(row) for row in rows.lines if not row or type(row) is list}
-
-
-def coded_columns(rows: LazyRows, places: Sequence[int]) -> Iterator[tuple[list[str], Array]]:
-    """For rows of one width, each column's distinct texts in order of appearance, and its cells' codes."""
-    import pandas as pd
-
-    text = "\n".join(
-        line if isinstance(line, str) else rows.delimiter.join(line) for line in rows.lines
-    )
-    frame = pd.read_csv(
-        io.BytesIO(f"{text}\n".encode(errors="surrogatepass")),
-        sep=rows.delimiter,
-        header=None,
-        dtype=object,  # "category" would read 01 as a number
-        na_filter=False,
-        skip_blank_lines=False,
-        low_memory=False,
-        encoding_errors="surrogatepass",
-    )
-    for place in places:
-        codes, texts = pd.factorize(frame[place].to_numpy())
-        yield texts.tolist(), codes.astype(np.int32)
+def widths(rows: Sequence[list[str]]) -> Array:
+    """The number of cells in each row."""
+    if not (isinstance(rows, LazyRows) and rows.is_mostly_unread):
+        return np.fromiter(map(len, rows), np.int64, len(rows))
+    found = rows.text.widths(rows.lines)
+    found[[n - rows.lines.start for n in rows.read]] = list(map(len, rows.read.values()))
+    return found

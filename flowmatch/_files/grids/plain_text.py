@@ -1,0 +1,91 @@
+"""Delimited text with no quotes, whose cells are found and told apart in NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._model.arrays import Array
+from ..._model.numbering import SPREAD
+
+_PIECE = 1 << 18
+"""Bytes to scan at once, which stay in the cache."""
+
+_LONGEST = 64
+"""A column with a longer cell than this is quicker to code with a dictionary."""
+
+_FIRST_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
+
+
+class PlainText:
+    """Lines of UTF-8 with no NUL, each ended by a line feed, and an ASCII delimiter."""
+
+    def __init__(self, data: bytes, delimiter: str) -> None:
+        self.delimiter, self.data = delimiter, data + bytes(_LONGEST + 8)
+        codes, kind = np.frombuffer(data, np.uint8), np.int32 if len(data) < 2**30 else np.int64
+        stops, line_stops, count = [np.array([-1], kind)], [np.array([0], kind)], 1
+        for start in range(0, len(data), _PIECE):
+            piece = codes[start : start + _PIECE]
+            found = np.flatnonzero((piece == ord(delimiter)) | (piece == ord("\n")))
+            stops.append((found + start).astype(kind))
+            line_stops.append((np.flatnonzero(piece.take(found) == ord("\n")) + count).astype(kind))
+            count += len(found)
+        self._stops: Array = np.concatenate(stops)  # the byte before each cell, and the last one
+        self._line_stops: Array = np.concatenate(line_stops)  # which of those come before a line
+        self.starts = self._stops[self._line_stops] + 1
+        """Where each line starts, and where the last one ends."""
+
+    def row(self, line: int) -> list[str]:
+        text = self.data[self.starts.item(line) : self.starts.item(line + 1) - 1]
+        return text.decode(errors="surrogatepass").split(self.delimiter) if text else []
+
+    def widths(self, lines: range) -> Array:
+        """The number of cells on each of these lines."""
+        ends = slice(lines.start, lines.stop + 1)
+        return np.diff(self._line_stops[ends]) * (np.diff(self.starts[ends]) > 1)
+
+    def columns(self, lines: range, places: Sequence[int]) -> list[tuple[list[str], Array]]:
+        """For lines of one width, each column's distinct texts as they appear, and its cells' codes."""
+        stops = self._stops[self._line_stops[lines.start] : self._line_stops[lines.stop] + 1]
+        width = (len(stops) - 1) // len(lines)
+        return [self._coded(stops[at:-1:width] + 1, stops[at + 1 :: width]) for at in places]
+
+    def _coded(self, start: Array, end: Array) -> tuple[list[str], Array]:
+        length, data = end - start, self.data
+        if (longest := int(length.max())) > _LONGEST:
+            seen: dict[bytes, int] = {}
+            cells = enumerate(zip(start.tolist(), end.tolist()))
+            first = np.array([seen.setdefault(data[a:b], at) for at, (a, b) in cells])
+        else:
+            words = np.ndarray(len(data) - 7, "<u8", data, strides=1)  # one from every byte
+            first = _first_alike(
+                [
+                    words[skip:][start] & _FIRST_BYTES.take(length - skip, mode="clip")
+                    for skip in range(0, max(longest, 1), 8)
+                ]
+            )
+        new = np.flatnonzero(first == np.arange(len(first), dtype=first.dtype))
+        code = np.empty(len(first), dtype=np.int32)
+        code[new] = np.arange(len(new))
+        spans = zip(start[new].tolist(), end[new].tolist())
+        return [data[a:b].decode(errors="surrogatepass") for a, b in spans], code.take(first)
+
+
+def _first_alike(words: list[Array], salt: int = 0) -> Array:
+    """For each position, the first at which all these arrays have the same entries."""
+    count = len(words[0])
+    bits, slots = count.bit_length(), np.full(count, salt, dtype=np.uint64)
+    for word in words:
+        slots ^= word
+        slots *= SPREAD
+        slots ^= slots >> np.uint64(32)
+    slots &= np.uint64((1 << bits) - 1)
+    table = np.full(1 << bits, count, dtype=np.int32)
+    np.minimum.at(table, slots.view(np.int64), np.arange(count, dtype=np.int32))
+    first: Array = table.take(slots.view(np.int64))
+    # Those that met another text in their slot try again among themselves.
+    unlike = np.flatnonzero(np.any([word.take(first) != word for word in words], axis=0))
+    if len(unlike):
+        first[unlike] = unlike[_first_alike([word[unlike] for word in words], salt + 1)]
+    return first
