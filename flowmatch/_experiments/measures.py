@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,9 +11,10 @@ import networkx as nx
 from .._lattice.optimal import price_of_stability, usual_cost
 from .._lattice.rotations import find_rotations
 from .._model.allocation import Allocation
-from .._model.amounts import Amount, amount
+from .._model.amounts import Amount, amounts
 from .._model.arrays import Array, totals
 from .._model.building.graph import unpack
+from .._model.engine import LARGE
 from .._model.faces.packed import Network, as_market
 from .._model.market import GROUPS, Market
 from .._stability.solve import firm_optimal
@@ -69,23 +70,17 @@ TOGETHER = ("placed", "firm_rank", "worker_rank")
 """The measures that `measure_together` gives."""
 
 
-def measure_together(union: Market, count: int) -> list[dict[str, object]]:
-    """Measure so many markets of as many firms each, which lie side by side in one."""
-    plan = firm_optimal(union)
-    copy, units = (
-        union.arc_firm[plan.arcs] // max(len(union.firms) // count, 1),
-        plan.units.astype(object),
+def measure_together(union: Market, count: int, total: int) -> dict[str, Sequence[object]]:
+    """Each measure's values for so many markets of as many firms each, which lie side by side in one.
+
+    A sweep with a large `total` of markets repays loading the compiled solver.
+    """
+    is_long = total * len(union.arc_firm) >= 5 * LARGE * count and not union.demand.dtype.hasobject
+    plan = firm_optimal(union, "compiled" if is_long else "auto")
+    copy = union.arc_firm[plan.arcs] // max(len(union.firms) // count, 1)
+    units = plan.units.astype(object)
+    placed, *ranks = (
+        totals(copy, units * by, count) for by in (1, *(rank[plan.arcs] for rank in union.ranks))
     )
-    sums = (
-        totals(copy, units * by, count).tolist()
-        for by in (1, *(rank[plan.arcs] for rank in union.ranks))
-    )
-    return [
-        dict(
-            zip(
-                TOGETHER,
-                (amount(placed, plan.scale), _ratio(by_firms, placed), _ratio(by_workers, placed)),
-            )
-        )
-        for placed, by_firms, by_workers in zip(*sums)
-    ]
+    means = (list(map(_ratio, sums, placed)) for sums in ranks)
+    return dict(zip(TOGETHER, (amounts(placed, plan.scale), *means)))

@@ -84,7 +84,11 @@ class Shape:
         pairs = len(cells)
         common = pairs if self.preferences == "opposed" else workers + firms
         floats = rng.random(common + 2 * pairs)
-        wanted, offered = _quotas(self.ranges[0], firms, rng), _quotas(self.ranges[1], workers, rng)
+        if self.ranges[0] == self.ranges[1]:  # one call gives the same numbers as two
+            both = _quotas(self.ranges[0], firms + workers, rng)
+            wanted, offered = both[:firms], both[firms:]
+        else:
+            wanted, offered = map(_quotas, self.ranges, (firms, workers), (rng, rng))
         if self.balance is not None:
             offered = _rebalanced(offered, self.balance, sum(wanted.tolist()))
         drawn = [
@@ -112,10 +116,13 @@ class Shape:
             signals = signal[start + worker], signal[start + self.workers + firm]
         firm += copy * self.firms
         worker += copy * self.workers
-        ranks = [
-            _ranks(agent, (1 - self.by_chance) * own + self.by_chance * noise)
-            for agent, own, noise in zip((firm, worker), signals, rest)
+        scores = [
+            (1 - self.by_chance) * own + self.by_chance * noise for own, noise in zip(signals, rest)
         ]
+        if len(cells) == math.prod(grid := (len(drawn), self.firms, self.workers)):
+            ranks = [_ranks_along(own.reshape(grid), axis) for own, axis in zip(scores, (2, 1))]
+        else:
+            ranks = list(map(_ranks, (firm, worker), scores))
         if any(self.chances):
             ranks = list(map(_tied, (firm, worker), ranks, self.chances, rest[-2:]))
         (wanted, offered), capacity = rest[2:4], ABSENT
@@ -175,6 +182,11 @@ def _ranks(agent: Array, score: Array) -> Array:
     ranks = np.empty(len(agent), dtype=np.int32)
     ranks[np.lexsort((-score, agent))] = spread(np.bincount(agent))[1] + 1
     return ranks
+
+
+def _ranks_along(score: Array, axis: int) -> Array:
+    """As `_ranks`, where every pair is acceptable."""
+    return (-score).argsort(axis, "stable").argsort(axis).astype(np.int32).ravel() + 1
 
 
 def _in_steps(quotas: Sequence[Any], step: object) -> tuple[Amount, list[Any]]:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import inspect
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import fields
 from functools import partial
-from itertools import groupby, islice, product
+from itertools import groupby, islice, product, repeat
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -82,16 +83,21 @@ def sweep(
             f"the columns {header} need different names; pass the measures as a mapping"
         )
     points = _points(grid, seeds, generator)
+    progress_bar = partial(
+        tqdm, total=len(points), unit="market", disable=None if progress is None else not progress
+    )
+    together = executor is None and generator is random_market and len(named) > 0
+    together &= all(measure in TOGETHER for measure in named.values())
+    if together and path is None:
+        measured = progress_bar(_in_batches(points, named))
+        return [point | values for values, point in zip(measured, points.values())]
     journal = Journal(None if path is None else Path(path), header, list(points))
     work = partial(_measure, generator, _takes_seed(generator), named)
     if path is not None:
         _check_kept_rows(journal, points, work, _fingerprints(generator, named))
         journal.tidy()
     todo = [key for key in points if journal.missing(key)]
-    hidden = None if progress is None else not progress
-    with tqdm(
-        total=len(points), initial=len(points) - len(todo), unit="market", disable=hidden
-    ) as bar:
+    with progress_bar(initial=len(points) - len(todo)) as bar:
 
         def keep(task: _Task, cells: dict[str, str]) -> None:
             journal.add(task.key, cells)
@@ -99,12 +105,9 @@ def sweep(
 
         for keys in ([k for k in todo if (k in journal.rows) == old] for old in (True, False)):
             tasks = (_Task(k, points[k], journal.missing(k)) for k in keys)
-            if (
-                executor is None
-                and generator is random_market
-                and all(m in TOGETHER for m in named.values())
-            ):
-                _in_batches(tasks, named, keep)
+            if together:
+                for task, values in zip(tasks, _in_batches({k: points[k] for k in keys}, named)):
+                    keep(task, {name: to_cell(values[name]) for name in task.names})
             else:
                 run_all(work, tasks, keep, executor)
             if keys and path is not None:
@@ -220,17 +223,16 @@ def _measure(
 
 
 def _in_batches(
-    tasks: Iterable[_Task],
-    named: Mapping[str, Measure],
-    keep: Callable[[_Task, dict[str, str]], None],
-) -> None:
-    """Small random markets cost mostly calls, so those at one point are drawn and solved as one."""
+    points: Mapping[Cells, dict[str, Any]], named: Mapping[str, Measure]
+) -> Iterator[dict[str, object]]:
+    """Each point's measures. Small random markets cost mostly calls, so many are drawn and solved as one."""
     defaults = {name: p.default for name, p in inspect.signature(random_market).parameters.items()}
-    for _, same in groupby(tasks, lambda task: task.key[:-1]):
-        task = next(same)
-        keep(task, _measure(random_market, True, named, task))  # which reports any bad argument
-        shape = Shape(*((defaults | task.point)[field.name] for field in fields(Shape)))
-        while batch := list(islice(same, 1 + 10_000 // (shape.size + 1))):
-            union = shape.draw([task.point["seed"] for task in batch])
-            for task, values in zip(batch, measure_together(union, len(batch))):
-                keep(task, {name: to_cell(values[str(named[name])]) for name in task.names})
+    for _, same in groupby(points, itemgetter(slice(-1))):
+        key = next(same)
+        cells = _measure(random_market, True, named, _Task(key, points[key], list(named)))
+        yield {name: from_cell(text) for name, text in cells.items()}  # so the arguments are sound
+        shape = Shape(*((defaults | points[key])[field.name] for field in fields(Shape)))
+        while seeds := [points[k]["seed"] for k in islice(same, 1 + 20_000 // (shape.size + 1))]:
+            columns = measure_together(shape.draw(seeds), len(seeds), len(points))
+            rows = zip(*(columns[str(measure)] for measure in named.values()))
+            yield from map(dict, map(zip, repeat(named), rows))
