@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import TypedDict, Unpack, overload
 
+from .._model.building.remembered import remember
 from .._model.building.ties import Seed
 from .._model.faces.packed import Form, PackedNetwork, created
 from .._model.names import Graph
@@ -128,4 +129,7 @@ def random_market(
         ties,
         limit,
     )
-    return created(shape.draw([seed]), create_using)
+    market = shape.draw([seed])
+    if not isinstance(G := created(market, create_using), PackedNetwork):
+        remember(G, market)
+    return G

@@ -23,6 +23,7 @@ from .arguments import with_sides
 from .assemble import ABSENT, MAX_RANK, Arcs, Hours, assemble, checked_ranks, hours_of
 from .graph_rules import graph_rules, rule_attributes
 from .identity import any_has, declared_nodes, node_attributes, read_unreturned, record_identity
+from .remembered import recalled
 
 NODE_ATTRIBUTES = ("bipartite", "quota")
 ARC_ATTRIBUTES = ("firm_rank", "worker_rank", "capacity", "weight")
@@ -33,6 +34,8 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
         raise InputError(
             f"a network is a networkx.DiGraph, a Graph or a PackedNetwork, not {type(G).__name__}"
         )
+    if known := recalled(G):
+        return known
     nodes, own = sides_of(G), node_attributes(G)
     quotas = [[own[node]["quota"] for node in side] for side in nodes]
     adjacency = dict(G.adjacency())
