@@ -42,5 +42,7 @@ def processes():
         )
         fm.write(fm.ping_pong(10**9), path)
         compiled = process(FLOWMATCH, "solve", path, "--engine", "compiled", NUMBA_CACHE_DIR=folder)
-        for title in ("A first run that compiles both kernels", "The next run, which loads them"):
-            row(title, duration(race(compiled, seconds=0, least=1)[0][0]))
+        first, then = (race(compiled, seconds=0, least=1)[0][0] for _ in range(2))
+        target = "≤ 5 s" + " **missed**" * (first > 5)
+        row("A first run that compiles both kernels", duration(first), "", "", target)
+        row("The next run, which loads them", duration(then))

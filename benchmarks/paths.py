@@ -2,10 +2,12 @@
 
 import random
 from collections import deque
+from functools import partial
 from itertools import islice
 
 import networkx as nx
 import numpy as np
+from baselines import go_round
 from harness import PACKED, as_lists, duration, heading, race, report, row
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from scaling import random_pairs, solve_times
@@ -41,21 +43,25 @@ def graphs():
 
 def small_markets():
     heading("A 6 × 6 market with hours")
-    count = 2000
-    (graph, swept), (placed, rows) = race(
-        lambda: [
-            fm.stable_plan(fm.random_market(6, 6, hours=(1, 9), seed=seed)).total_hours
-            for seed in range(count)
-        ],
-        lambda: fm.sweep(
-            {"firms": [6], "workers": [6], "hours": [(1, 9)]},
-            count,
-            ["placed", "firm_rank", "worker_rank"],
-        ),
+    count, shape = 2000, {"firms": 6, "workers": 6, "hours": (1, 9)}
+
+    def solve(**form):
+        markets = (fm.random_market(**shape, seed=seed, **form) for seed in range(count))
+        return [fm.stable_plan(G).total_hours for G in markets]
+
+    times, (placed, packed, rows) = race(
+        solve,
+        partial(solve, **PACKED),
+        lambda: fm.sweep(shape, count, ["placed", "firm_rank", "worker_rank"]),
     )
-    assert len(placed) == len(rows)
-    row("Draw it as a graph, and solve it", duration(graph / count))
-    row("A row of a sweep, with three measures", duration(swept / count))
+    assert placed == packed == [row["placed"] for row in rows]
+    titles = (
+        "Draw it as a graph, and solve it",
+        "The same, packed",
+        "A row of a sweep, with three measures",
+    )
+    for title, seconds in zip(titles, times):
+        row(title, duration(seconds / count))
 
 
 def _or_tools(N):
@@ -110,3 +116,11 @@ def ring():
         *solve_times(_shuffled_ring(200_000), _shuffled_ring(20_000)),
         most=15,
     )
+    rings = []
+    for n in (200_000, 20_000):
+        order = np.random.default_rng(1).permutation(n)
+        rings.append(np.zeros((n, 8), dtype=np.int64))
+        rings[-1][order, 0] = np.roll(order, 1)
+    times, steps = race(*(partial(go_round, ring) for ring in rings))
+    assert steps == [200_000, 20_000]
+    report("A compiled loop that only walks round such rings, of 64-byte records", *times)

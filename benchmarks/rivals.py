@@ -1,5 +1,7 @@
 """flowmatch against other packages and against loops that people write themselves."""
 
+import json
+
 import numpy as np
 from baselines import bare_compiled, gale_shapley, residents_propose
 from harness import PACKED, as_lists, heading, race, report
@@ -20,11 +22,11 @@ def _market(title, N, places, cap, most):
     firms, workers = as_lists(N)
     optimal = "workers" if places else "firms"
 
-    def solve(build):
-        return lambda: set(fm.stable_plan(build(firms, workers, places or 1), optimal))
+    def solve(build, lists=(firms, workers)):
+        return lambda: set(fm.stable_plan(build(*lists, places or 1), optimal))
 
-    def loop():
-        return residents_propose(workers, firms, places) if places else gale_shapley(firms, workers)
+    def loop(lists=(firms, workers)):
+        return residents_propose(*lists[::-1], places) if places else gale_shapley(*lists)
 
     (packed, plain), (answer, other) = race(
         solve(fm.PackedNetwork.from_preferences), loop, seconds=4
@@ -32,6 +34,10 @@ def _market(title, N, places, cap, most):
     (graph,), (third,) = race(solve(fm.from_preferences))
     assert answer == other == third
     report(f"{title}, packed, against the ten-line loop", packed, plain, most=most)
+    read = json.loads(json.dumps((firms, workers)))  # every entry is now a string of its own
+    times, answers = race(solve(fm.PackedNetwork.from_preferences, read), lambda: loop(read))
+    assert answers == [answer, answer]
+    report("The same, with the lists as `json.load` gives them", *times, most=most)
     report(f"{title}, by a graph, against the ten-line loop", graph, plain)
     for name in PEERS if cap else ():
         seconds, pairs = run_peer(name, (firms, workers, places), cap)

@@ -114,7 +114,13 @@ def sums_before(groups: Array, values: Array) -> Array:
 
 def dense_ranks(owner: Array, rank: Array) -> Array:
     """Each owner's positive ranks as 1, 2, 3, ... with the same ties. 0 stays 0."""
-    keys, order = sort_keys(joined(owner, rank))
+    width = int(rank.max(initial=0)) + 1
+    keys, cells = joined(owner, rank, width), (int(owner.max(initial=0)) + 1) * width
+    if cells <= 8 * len(keys):  # marking the ranks in use is quicker than sorting them
+        used = np.zeros(cells, dtype=bool)
+        used[keys] = rank > 0
+        return used.reshape(-1, width).cumsum(axis=1, dtype=np.int32).take(keys)
+    keys, order = sort_keys(keys)
     steps = (np.diff(keys, prepend=-1) != 0) & (rank[order] > 0)
     dense = np.empty(len(rank), dtype=np.int32)
     dense[order] = sums_before(owner[order], steps) + steps

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import flowmatch as fm
+from flowmatch._model.arrays import dense_ranks
 
 KINDS = {
     "text": "agent {}".format,
@@ -116,3 +117,11 @@ def test_other_kinds_of_integer_are_read_as_they_are(plain):
     for at, (*_, arc) in enumerate(H.edges(data=True)):
         arc.update({key: kinds[at % 4](value) for key, value in arc.items()})
     assert nx.utils.graphs_equal(fm.PackedNetwork.from_graph(H).to_graph(), G)
+
+
+@given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 4))), st.sampled_from([1, 10**8]))
+def test_dense_ranks_count_each_owners_better_levels(entries, gap):
+    owner, rank = np.array(entries, dtype=np.int32).reshape(-1, 2).T
+    assert dense_ranks(owner, rank * gap).tolist() == [
+        len({r for o, r in entries if o == own and 0 < r <= mine}) for own, mine in entries
+    ]

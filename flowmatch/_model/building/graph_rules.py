@@ -37,10 +37,11 @@ def graph_rules(
         g if isinstance(g := node.get("group"), Hashable) and g in quotas else None
         for node in nodes[0]
     ]
-    groups = {name: Group([], quota, {}) for name, quota in quotas.items()}
+    members: dict[Name, list[int]] = {name: [] for name in quotas}
+    rankings: dict[Name, dict[int, int]] = {name: {} for name in quotas}
     for firm, name in enumerate(group_of):
         if name is not None:
-            groups[name].firms.append(firm)
+            members[name].append(firm)
     ranked = [at for at, rank in enumerate(ranks) if rank is not None]
     ends = list(zip(arcs.firm[ranked].tolist(), arcs.worker[ranked].tolist()))
 
@@ -49,16 +50,16 @@ def graph_rules(
 
     for at, rank in enumerate(checked_ranks([ranks[at] for at in ranked], place).tolist()):
         name = group_of[ends[at][0]]
-        if name is None or (ranking := groups[name].ranking) is None:
+        if name is None:
             raise InputError(f"{place(at)}: its firm needs a 'group' with a 'group_quota'")
-        if ranking.setdefault(ends[at][1], rank) != rank:
+        if rankings[name].setdefault(ends[at][1], rank) != rank:
             raise InputError(
                 f"{place(at)}: another arc of the group gives this worker another rank"
             )
     minimum = {
         f"{side}s": [node.get("minimum") or 0 for node in own] for side, own in zip(SIDES, nodes)
     }
-    groups = {name: group._replace(ranking=group.ranking or None) for name, group in groups.items()}
+    groups = {name: Group(members[name], quotas[name], rankings[name] or None) for name in quotas}
     return with_rules(market, groups, read_minimums(market, minimum))
 
 

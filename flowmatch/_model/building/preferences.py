@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import reduce
-from itertools import chain, count
+from itertools import chain
 from operator import iadd
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from .matching_lists import match_lists
 
 ANYONE = "*"
 _PLAIN = {list, tuple}
+
+Ranking: TypeAlias = dict[int, int] | Array
+"""Workers by position: ``{worker: rank}``, or an array of them from rank 1 down."""
 
 
 class Ranked(dict[Name, int]):
@@ -190,14 +193,11 @@ def notify_repeats(side: str, repeats: Sequence[tuple[Name, Name]]) -> None:
     )
 
 
-def read_ranking(entries: object, place: str, workers: Mapping[Name, int]) -> dict[int, int]:
-    """A list of workers as ``{position: rank}``."""
+def read_ranking(entries: object, place: str, workers: Mapping[Name, int]) -> Ranking:
     if type(entries) is list:
         with suppress(KeyError, TypeError):  # a tie, or a mistake
-            if len(plain := dict(zip(numbered(entries, workers).tolist(), count(1)))) == len(
-                entries
-            ):
-                return plain
+            if len(set(entries)) == len(entries):
+                return numbered(entries, workers)
     ranks = read_list(entries, place, "worker", workers, (), [])
     rest = dict.fromkeys(workers.values(), ranks.rest) if ranks.rest else {}
     return rest | {workers[name]: rank for name, rank in ranks.items()}

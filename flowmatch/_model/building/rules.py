@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
@@ -16,17 +16,17 @@ from ..market import Choices, Groups, Market
 from ..names import SIDES, Graph, Name, find, nearest
 from .assemble import Arcs, Rules, arcs_of, assemble, hours_of
 from .hours import by_agent
-from .preferences import read_ranking
+from .preferences import Ranking, read_ranking
 
 _KEYS = ("firms", "quota", "ranking")
 
 
 class Group(NamedTuple):
-    """A group as given: firms by position, and `ranking` as ``{worker's position: rank}``."""
+    """A group as given: with its firms by position."""
 
     firms: list[int]
     quota: object
-    ranking: dict[int, int] | None
+    ranking: Ranking | None
 
 
 def read_groups(market: Market, groups: object) -> dict[Name, Group]:
@@ -90,13 +90,15 @@ def with_rules(
     names, follower = tuple(groups), follows[arcs.firm]
     rank = _ranks_of_arcs(market, of_firm, rankings)
     _require_agreement(market, names, of_firm, rank, ~follower)
-    cut = follower & (rank == 0)
-    lost = Choices(arcs.worker, arcs.firm, arcs.worker_rank).take(cut)
-    unreturned = unreturned[0], Choices(*map(np.concatenate, zip(unreturned[1], lost)))
-    kept = np.flatnonzero(~cut)
-    own_rank = np.where(follower, dense_ranks(arcs.firm, rank), arcs.firm_rank)
-    arcs = Arcs(*(column[kept] for column in arcs._replace(firm_rank=own_rank)))
-    hours = hours._replace(capacity=hours.capacity.take(kept), cost=hours.cost.take(kept))
+    if changes := bool(follower.any()):
+        cut = follower & (rank == 0)
+        lost = Choices(arcs.worker, arcs.firm, arcs.worker_rank).take(cut)
+        unreturned = unreturned[0], Choices(*map(np.concatenate, zip(unreturned[1], lost)))
+        kept = np.flatnonzero(~cut)
+        own_rank = np.where(follower, dense_ranks(arcs.firm, rank), arcs.firm_rank)
+        arcs = Arcs(*(column[kept] for column in arcs._replace(firm_rank=own_rank)))
+        hours = hours._replace(capacity=hours.capacity.take(kept), cost=hours.cost.take(kept))
+        rank = rank[kept]
     quota = scaled([g.quota for g in groups.values()], lambda at: f"quota of group {names[at]!r}")
     # Numbering the groups by their first firms makes them the same however they were given.
     order = np.argsort([min(group.firms) for group in groups.values()])
@@ -104,10 +106,13 @@ def with_rules(
         tuple(names[at] for at in order),
         np.append(np.argsort(order), -1)[of_firm].astype(np.int32),
         quota.units[order],
-        dense_ranks(of_firm[arcs.firm] + 1, rank[kept]),
+        dense_ranks(of_firm[arcs.firm] + 1, rank),
     )
     rules = Rules(packed, quota.scale, minimum)
-    return assemble(market.firms, market.workers, arcs, hours, unreturned, rules)
+    ruled = assemble(*market.names, arcs, hours, unreturned, rules, ordered=not changes)
+    if not changes:
+        vars(ruled)["worker_arcs"] = market.worker_arcs
+    return ruled
 
 
 def _membership(market: Market, groups: Mapping[Name, Group]) -> Array:
@@ -123,10 +128,15 @@ def _membership(market: Market, groups: Mapping[Name, Group]) -> Array:
     return np.array(of_firm)
 
 
-def _ranks_of_arcs(market: Market, of_firm: Array, rankings: list[dict[int, int]]) -> Array:
+def _workers_and_ranks(ranking: Ranking) -> tuple[Array, Array]:
+    if isinstance(ranking, dict):
+        return np.fromiter(ranking, np.int32), np.fromiter(ranking.values(), np.int32)
+    return ranking, np.arange(1, len(ranking) + 1, dtype=np.int32)
+
+
+def _ranks_of_arcs(market: Market, of_firm: Array, rankings: list[Ranking]) -> Array:
     group = np.repeat(np.arange(len(rankings)) + 1, list(map(len, rankings)))
-    worker = np.fromiter(chain.from_iterable(rankings), np.int64)
-    rank = np.fromiter(chain.from_iterable(ranking.values() for ranking in rankings), np.int64)
+    worker, rank = map(np.concatenate, zip(*map(_workers_and_ranks, rankings)))
     keys = joined(group, worker, len(market.workers))
     wanted = joined(of_firm[market.arc_firm] + 1, market.arc_worker, len(market.workers))
     if (cells := (len(rankings) + 1) * len(market.workers)) <= 32 * len(wanted):
