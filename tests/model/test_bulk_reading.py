@@ -7,6 +7,8 @@ from enum import IntEnum
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import flowmatch as fm
 from flowmatch._model.arrays import dense_ranks
