@@ -222,9 +222,13 @@ def test_a_toss_up_is_asked_about_unless_another_file_settles_it():
     assert list(fm.read(worker_lists="w.csv", firm_lists="f.csv").edges) == [("x", "方白川")]
 
 
-@given(st.text('ab,; "\r\n\x00\x0b\x1a\t#é0\\\ufeff\udc80', max_size=14), st.sampled_from(",; "))
-def test_lazy_rows_are_what_the_csv_module_reads(text, delimiter):
-    for sample in (text, re.sub('[ "\r]', "", text)):
+@given(
+    st.text('ab,; "\r\n\x00\x0b\x1a\t#é0\\\ufeff\udc80', max_size=14),
+    st.lists(st.sampled_from(['"a"', '""', '" a"', '"', "a", *",,,\n\n"])).map("".join),
+    st.sampled_from(",; "),
+)
+def test_lazy_rows_are_what_the_csv_module_reads(text, quoted, delimiter):
+    for sample in (text, re.sub('[ "\r]', "", text), quoted):
         if (rows := LazyRows.of(sample, delimiter)) is not None:
             lines = io.StringIO(sample, newline="")
             expected = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
@@ -244,16 +248,16 @@ CELLS = st.builds(str.__add__, STEMS, st.text("01é", max_size=2))
 @given(st.integers(1, 3), st.data())
 def test_the_columns_of_lazy_rows_follow_their_edits(width, data):
     row = st.lists(CELLS, min_size=width, max_size=width)
-    expected = data.draw(st.lists(row.filter(any), min_size=8, max_size=20))
-    rows = LazyRows.of("\n".join(map(",".join, expected)), ",")
+    expected = data.draw(st.lists(row.filter(any) | st.just([]), min_size=8, max_size=20))
+    rows = LazyRows.of("".join(",".join(cells) + "\n" for cells in expected), ",")
     at, new, cell = data.draw(st.tuples(st.integers(0, 7), row, CELLS))
     for both in (rows, expected):
         both[at] = list(new)
-        both[3][0] = cell
+        both[at][0] = cell
         del both[len(both) - 1 :]
     columns = rows[1:].columns(range(width))
     assert [(texts, codes.tolist()) for texts, codes in columns] == [
-        coded(cells) for cells in zip(*expected[1:])
+        coded(cells) for cells in zip(*(cells or [""] * width for cells in expected[1:]))
     ]
     for both in (rows, expected):
         del both[at % 7]
@@ -276,6 +280,8 @@ def test_a_long_table_is_read_whole_and_its_faults_are_placed():
     lines = Path("p.csv").read_text().splitlines()
     assert sum(map(len, lines)) > 10**6
     assert fm.stable_plan(fm.read("p.csv", create_using=fm.PackedNetwork)) == fm.stable_plan(N)
+    Path("q.csv").write_text("\n\n".join('"' + line.replace(",", '","') + '"' for line in lines))
+    assert fm.stable_plan(fm.read("q.csv", create_using=fm.PackedNetwork)) == fm.stable_plan(N)
     lines[30_000] = lines[30_000].rsplit(",", 5)[0]
     Path("p.csv").write_text("\n".join(lines))
     with pytest.raises(fm.InputError, match="row 30001"):

@@ -51,8 +51,9 @@ def _columns(rows: Sequence[list[str]], places: Sequence[int]) -> list[Column]:
         return list(starmap(Column, rows.columns(places)))
     coders: list[dict[str, int]] = [defaultdict(count().__next__) for _ in places]
     codes = [array("I") for _ in places]
+    empty = [""] * (max(places, default=0) + 1)
     for start in range(0, len(rows), 500):
-        batch = list(zip(*rows[start : start + 500]))
+        batch = list(zip(*(row or empty for row in rows[start : start + 500])))
         for place, code, found in zip(places, coders, codes):
             found.frombytes(numbered(batch[place], code).tobytes())
     return [
@@ -70,7 +71,7 @@ class Records:
         self.body = table.rows[header + 1 :]
         sizes = widths(self.body)
         width = len(table.rows[header]) if header >= 0 else int(sizes.max())
-        if odd := np.flatnonzero(sizes != width).tolist():
+        if odd := np.flatnonzero((sizes != width) & (sizes > 0)).tolist():
             self._square(odd, width, max(places[name] for name in required if name in places))
         self.columns = dict(zip(places, _columns(self.body, list(places.values()))))
 

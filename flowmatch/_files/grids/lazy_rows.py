@@ -28,13 +28,14 @@ class LazyRows(MutableSequence[list[str]]):
         spaced = " " in text and (
             text[0] == " " or delimiter == " " or f"{delimiter} " in text or "\n " in text
         )
-        if spaced or not "\0" < delimiter < "\x80" or any(mark in text for mark in '"\r\0'):
+        if spaced or not "\0" < delimiter < "\x80" or any(mark in text for mark in "\r\0"):
             return None
         ending = b"\n" if text[-1:].strip("\n") else b""
         plain = PlainText(text.encode(errors="surrogatepass") + ending, delimiter)
         if np.diff(plain.starts).max(initial=0) > csv.field_size_limit():
             return None
-        return cls(plain, range(len(plain.starts) - 1), {})
+        bare = plain.unquoted() if '"' in text else plain
+        return cls(bare, range(len(bare.starts) - 1), {}) if bare else None
 
     def __len__(self) -> int:
         return len(self.lines)

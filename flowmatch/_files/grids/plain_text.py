@@ -1,4 +1,4 @@
-"""Delimited text with no quotes, whose cells are found and told apart in NumPy."""
+"""Plain delimited text, whose cells are found and told apart in NumPy."""
 
 from __future__ import annotations
 
@@ -46,10 +46,29 @@ class PlainText:
         return np.diff(self._line_stops[ends]) * (np.diff(self.starts[ends]) > 1)
 
     def columns(self, lines: range, places: Sequence[int]) -> list[tuple[list[str], Array]]:
-        """For lines of one width, each column's distinct texts as they appear, and its cells' codes."""
-        stops = self._stops[self._line_stops[lines.start] : self._line_stops[lines.stop] + 1]
-        width = (len(stops) - 1) // len(lines)
-        return [self._coded(stops[at:-1:width] + 1, stops[at + 1 :: width]) for at in places]
+        """Each column's distinct texts as they appear, and its cells' codes.
+
+        A line must be empty or have all the columns.
+        """
+        first, filled = self._line_stops[lines.start : lines.stop], self.widths(lines) > 0
+
+        def column(place: int) -> tuple[list[str], Array]:
+            before = first + place * filled
+            return self._coded(self._stops.take(before) + 1, self._stops[1:].take(before))
+
+        return list(map(column, places))
+
+    def unquoted(self) -> PlainText | None:
+        """The text without its quotes, if each pair of them wraps one whole cell and no more."""
+        codes, start, end = (
+            np.frombuffer(self.data, np.uint8),
+            self._stops[:-1] + 1,
+            self._stops[1:] - 1,
+        )
+        wrapped = (codes[start] == ord('"')) & (codes[end] == ord('"')) & (start < end)
+        if 2 * np.count_nonzero(wrapped) != self.data.count(b'"') or b'\n""\n' in b"\n" + self.data:
+            return None  # a line of one empty cell would become a line of none
+        return PlainText(self.data.translate(None, b'"\0'), self.delimiter)
 
     def _coded(self, start: Array, end: Array) -> tuple[list[str], Array]:
         length, data = end - start, self.data
