@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, count
 from operator import itemgetter
 from typing import TypeAlias
 
@@ -48,10 +48,13 @@ def lists_in(
     if sheet.grid:
         lists = _from_grid(sheet, agents, find, kind)
     else:
-        lists = {
-            name: _from_row(sheet, name, row, splitter, find, repeats)
-            for name, row in agents.items()
-        }
+        lists, columns = {}, sheet.roles.get("choice", ())
+        plain = {text for text in partners.labels if table.label(text) == text} - {*table.aliases}
+        for name, (number, cells) in agents.items():
+            texts = [cells[at] for at in columns if at < len(cells)]
+            lists[name] = Ranked(zip(texts, count(1)))
+            if len(plain.intersection(texts)) < len(texts):  # not just one new name in each cell
+                lists[name] = _from_row(sheet, name, (number, cells), splitter, find, repeats)
     if repeats:
         notify_repeats(side, repeats)
     partners.notify(table.source)

@@ -29,7 +29,9 @@ def grid_ranks(
     The rows choose, unless `by_column`.
     """
     labels, places = list(columns), list(columns.values())
-    column = Column.of([cell(table.rows[number], at) for number in rows for at in places])
+    column = Column.of(
+        [cell(row, at) for row in map(table.rows.__getitem__, rows) for at in places]
+    )
     codes = column.codes.reshape(len(rows), len(places))
     codes = codes.T if by_column else codes
 
