@@ -44,12 +44,3 @@ def bare_compiled(firm_start, arc_worker, worker_rank, workers):
                 held_rank[worker] = worker_rank[arc]
                 held[worker], firm = firm, held[worker]
     return held
-
-
-@numba.njit
-def go_round(ring):
-    """Count the steps round a ring of records, each of which starts with the place of the next."""
-    at, steps = ring[0, 0], 1
-    while at:
-        at, steps = ring[at, 0], steps + 1
-    return steps

@@ -7,7 +7,6 @@ from itertools import islice
 
 import networkx as nx
 import numpy as np
-from baselines import go_round
 from harness import PACKED, as_lists, duration, heading, race, report, row
 from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
 from scaling import random_pairs, solve_times
@@ -116,11 +115,3 @@ def ring():
         *solve_times(_shuffled_ring(200_000), _shuffled_ring(20_000)),
         most=15,
     )
-    rings = []
-    for n in (200_000, 20_000):
-        order = np.random.default_rng(1).permutation(n)
-        rings.append(np.zeros((n, 8), dtype=np.int64))
-        rings[-1][order, 0] = np.roll(order, 1)
-    times, steps = race(*(partial(go_round, ring) for ring in rings))
-    assert steps == [200_000, 20_000]
-    report("A compiled loop that only walks round such rings, of 64-byte records", *times)
