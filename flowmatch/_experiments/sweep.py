@@ -228,11 +228,12 @@ def _in_batches(
     """Each point's measures. Small random markets cost mostly calls, so many are drawn and solved as one."""
     defaults = {name: p.default for name, p in inspect.signature(random_market).parameters.items()}
     for _, same in groupby(points, itemgetter(slice(-1))):
-        key = next(same)
+        key, *others = same
         cells = _measure(random_market, True, named, _Task(key, points[key], list(named)))
         yield {name: from_cell(text) for name, text in cells.items()}  # so the arguments are sound
         shape = Shape(*((defaults | points[key])[field.name] for field in fields(Shape)))
-        while seeds := [points[k]["seed"] for k in islice(same, 1 + 20_000 // (shape.size + 1))]:
-            columns = measure_together(shape.draw(seeds), len(seeds), len(points))
+        waiting = (points[other]["seed"] for other in others)
+        while seeds := list(islice(waiting, 1 + 20_000 // (shape.size + 1))):
+            columns = measure_together(shape.draw(seeds), len(seeds), len(others))
             rows = zip(*(columns[str(measure)] for measure in named.values()))
             yield from map(dict, map(zip, repeat(named), rows))

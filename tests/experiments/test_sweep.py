@@ -198,3 +198,11 @@ def test_a_generator_with_no_seed():
     assert [row["count_stable_plans"] for row in rows] == [2, 10]
     with pytest.raises(fm.InputError, match="how many seeds"):
         fm.sweep(SMALL, None, "placed")
+
+
+@pytest.mark.parametrize("hours", [(1, 9), 10**30])
+def test_a_long_sweep_compiles_where_it_can_and_gives_the_same_rows(hours, monkeypatch):
+    grid, wanted = {"firms": 4, "workers": 5, "hours": hours}, ["worker_rank", "placed"]
+    one_by_one = fm.sweep(grid, 30, [*wanted, len])
+    monkeypatch.setattr("flowmatch._experiments.measures.LARGE", 1)
+    assert [row | {"len": 9} for row in fm.sweep(grid, 30, wanted)] == one_by_one
