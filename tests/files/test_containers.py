@@ -233,7 +233,21 @@ def test_lazy_rows_are_what_the_csv_module_reads(text, quoted, delimiter):
             lines = io.StringIO(sample, newline="")
             expected = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
             assert widths(rows).tolist() == list(map(len, expected))
+            if len(set(map(len, expected))) == 1 and expected[0]:
+                columns = rows.columns(range(len(expected[0])))
+                cells = [tuple(texts[at] for at in codes) for texts, codes in columns]
+                assert cells == list(zip(*expected))
             assert list(rows) == expected
+
+
+def test_the_columns_of_a_long_text_stay_text():
+    rows = LazyRows.of("01,NA,1.0,True\n1,,1.00,true\n", ",")
+    assert [texts for texts, _ in rows.columns(range(4))] == [
+        ["01", "1"],
+        ["NA", ""],
+        ["1.0", "1.00"],
+        ["True", "true"],
+    ]
 
 
 def coded(cells):
