@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import duration, heading, race, report, row
+from harness import duration, heading, marked, race, report, row
 from scaling import random_pairs
 
 import flowmatch as fm
@@ -43,6 +43,6 @@ def processes():
         fm.write(fm.ping_pong(10**9), path)
         compiled = process(FLOWMATCH, "solve", path, "--engine", "compiled", NUMBA_CACHE_DIR=folder)
         first, then = (race(compiled, seconds=0, least=1)[0][0] for _ in range(2))
-        target = "≤ 5 s" + " **missed**" * (first > 5)
+        target = marked("≤ 5 s", first <= 5)
         row("A first run that compiles both kernels", duration(first), "", "", target)
         row("The next run, which loads them", duration(then))

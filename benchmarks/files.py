@@ -6,7 +6,7 @@ from pathlib import Path
 
 import networkx as nx
 import openpyxl
-from harness import PACKED, heading, race, report, row
+from harness import PACKED, heading, marked, race, report, row
 from scaling import random_pairs
 
 import flowmatch as fm
@@ -44,7 +44,7 @@ def files():
         report("Write xlsx, against openpyxl writing the same cells", *times, faster=2)
         fm.write(N, graph)
         ours, theirs = peak(lambda: fm.read(graph, **PACKED)), peak(lambda: nx.read_graphml(graph))
-        verdict = "≤ 0.33×" + " **missed**" * (3 * ours > theirs)
+        verdict = marked("≤ 0.33×", 3 * ours <= theirs)
         row(
             "Memory to read GraphML, against NetworkX",
             f"{ours:.0f} MB",

@@ -43,7 +43,11 @@ def report(work, ours, theirs, *, most=None, faster=None, capped=False):
             f"≤ {most}×" if most else "",
             not most or ours / theirs <= most,
         )
-    row(work, duration(ours), over + duration(theirs), ratio, target + " **missed**" * (not met))
+    row(work, duration(ours), over + duration(theirs), ratio, marked(target, met))
+
+
+def marked(target, met):
+    return target if met else f"{target} **missed**"
 
 
 def row(*cells):

@@ -5,7 +5,7 @@ from functools import partial
 
 import matplotlib.pyplot as plt
 from baselines import bare_compiled, gale_shapley
-from harness import PACKED, as_lists, heading, race, report, row
+from harness import PACKED, as_lists, heading, marked, race, report, row
 
 import flowmatch as fm
 
@@ -108,7 +108,7 @@ def _from_lists(small, large):
         f"{peak:.0f} B a pair",
         "",
         "",
-        "≤ 120 B" + " **missed**" * (peak > 120),
+        marked("≤ 120 B", peak <= 120),
     )
 
 

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from harness import PACKED, as_lists, duration, heading, race, report, row
+from harness import PACKED, as_lists, duration, heading, marked, race, report, row
 from peers import run_peer
 from scaling import random_pairs
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -70,7 +70,7 @@ def ties(cap):
         }
         real = fm.read(**{part: DATA / f"{name}.csv" for part, name in files.items()}, **PACKED)
         (seconds,), (found,) = race(lambda: fm.max_stable_plan(real), least=2)
-        target = "≥ 922 in 10 s" + " **missed**" * (found.value < 922 or seconds > 10)
+        target = marked("≥ 922 in 10 s", found.value >= 922 and seconds <= 10)
         row(
             f"The real data: {found.value} placed, of at most {found.bound}",
             duration(seconds),

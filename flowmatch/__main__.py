@@ -5,18 +5,18 @@ import gc
 
 def main() -> int:
     # Libraries live as long as the process, so searching them for garbage only costs time.
-    gc.disable()
     try:
-        from ._cli import run
+        from ._model.arrays import collector_paused
 
-        gc.freeze()
-        gc.enable()
+        with collector_paused():
+            from ._cli import run
+
+            gc.freeze()
         return run()
     except KeyboardInterrupt:  # during the imports
         return 130
     finally:
-        gc.freeze()
-        gc.enable()
+        gc.freeze()  # Python searches once more as it exits
 
 
 if __name__ == "__main__":

@@ -52,8 +52,9 @@ def lists_in(
         plain = {text for text in partners.labels if table.label(text) == text} - {*table.aliases}
         for name, (number, cells) in agents.items():
             texts = [cells[at] for at in columns if at < len(cells)]
-            lists[name] = Ranked(zip(texts, count(1)))
-            if len(plain.intersection(texts)) < len(texts):  # not just one new name in each cell
+            if len(plain.intersection(texts)) == len(texts):  # one new name in each cell
+                lists[name] = Ranked(zip(texts, count(1)))
+            else:
                 lists[name] = _from_row(sheet, name, (number, cells), splitter, find, repeats)
     if repeats:
         notify_repeats(side, repeats)

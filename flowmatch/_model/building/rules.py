@@ -22,7 +22,7 @@ _KEYS = ("firms", "quota", "ranking")
 
 
 class Group(NamedTuple):
-    """A group as given: with its firms by position."""
+    """A group as given, with its firms by position."""
 
     firms: list[int]
     quota: object
