@@ -6,7 +6,7 @@ import gc
 def main() -> int:
     # Libraries live as long as the process, so searching them for garbage only costs time.
     try:
-        from ._model.arrays import collector_paused
+        from ._runtime.collector import collector_paused
 
         with collector_paused():
             from ._cli import run

@@ -57,7 +57,7 @@ from ._search.improve import improve
 from ._search.least_blocked import least_blocked_plan
 from ._search.most import max_stable_plan
 from ._search.search import Search
-from ._search.stable_plan import stable_plan
+from ._solve.stable_plan import stable_plan
 from ._solvers.plan_flows import Shortfall
 from ._stability.blocking import BlockingCycle, augment, blocking_cycles, is_stable
 from ._stability.explain import Explanation, Reason, explain

@@ -17,12 +17,12 @@ from .._files.read import read_market
 from .._files.text.labels import clean, names_by_label
 from .._model.allocation import Allocation
 from .._model.amounts import Amount
-from .._model.arrays import collector_paused
 from .._model.building.ties import untied
 from .._model.faces.plan import as_allocation
 from .._model.market import RULES, Market
 from .._model.names import Name, Pair, unknown
-from .._search.stable_plan import stable_plan
+from .._runtime.collector import collector_paused
+from .._solve.stable_plan import stable_plan
 from .._stability.blocking import ADVERBS
 
 _HELP = {

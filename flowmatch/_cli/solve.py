@@ -14,17 +14,17 @@ from .._files.plans import COLUMNS, PLAN_SUFFIXES, plan_json, plan_rows, write_p
 from .._lattice.optimal import best_on_lattice
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amount, show
-from .._model.engine import ENGINES
 from .._model.errors import counted, notify
 from .._model.faces.packed import as_market
 from .._model.faces.plan import allocation_of, as_plan
 from .._model.market import Market
 from .._model.names import SIDES, Pair
+from .._runtime.engine import ENGINES
 from .._search.bounds import hours_bound
 from .._search.improve import improve
 from .._search.least_blocked import least_blocked_plan
 from .._search.most import max_stable_plan
-from .._search.stable_plan import side_optimal
+from .._solve.stable_plan import side_optimal
 from .._stability.blocking import blocking_arcs, blocking_cycles, honoured_with
 from .._stability.solve import TIES_BROKEN
 from .inputs import Command, Inputs, notion_option, takes_problem

@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from .._model.errors import FlowmatchError, InputError
-from .._model.interrupts import interrupts_deferred
+from .._runtime.interrupts import interrupts_deferred
 
 
 @contextmanager

@@ -10,12 +10,13 @@ import numpy as np
 
 from .._model.allocation import Allocation
 from .._model.amounts import require_whole
-from .._model.arrays import Array, collector_paused, spread, starts, sums_before
+from .._model.arrays import Array, spread, starts, sums_before
 from .._model.building.assemble import ABSENT, MAX_RANK, ONE, Arcs, Hours, assemble, hours_of
 from .._model.building.ties import require_strict
 from .._model.errors import require_within
 from .._model.market import Market
 from .._model.names import SIDES, Name, SubAgent
+from .._runtime.collector import collector_paused
 
 LIMIT = 5_000_000
 """The default limit on an expansion's sub-agents and arcs together."""

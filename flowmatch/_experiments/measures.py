@@ -14,9 +14,9 @@ from .._model.allocation import Allocation
 from .._model.amounts import Amount, amounts
 from .._model.arrays import Array, totals
 from .._model.building.graph import unpack
-from .._model.engine import LARGE
 from .._model.faces.packed import Network, as_market
 from .._model.market import GROUPS, Market
+from .._runtime.engine import LARGE
 from .._stability.solve import firm_optimal
 from .._transport.feasibility import feasibility
 

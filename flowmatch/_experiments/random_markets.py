@@ -3,33 +3,14 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import TypedDict, Unpack, overload
+from typing import Unpack, overload
 
-from .._model.building.remembered import remember
 from .._model.building.ties import Seed
 from .._model.faces.packed import Form, PackedNetwork, created
 from .._model.names import Graph
-from .shapes import Quota, Shape
+from .shapes import Quota, Sampler, Shape
 
 MAX_SIZE = 50_000_000
-
-
-class _Shape(TypedDict, total=False):
-    """The keywords of `random_market`, for its overloads."""
-
-    noise: float | None
-    density: float
-    list_length: int | None
-    hours: Quota
-    demand: Quota | None
-    supply: Quota | None
-    step: float | Fraction | None
-    balance: float | None
-    tightness: float
-    costs: int | None
-    ties: float | tuple[float, float]
-    seed: Seed
-    limit: int | None
 
 
 @overload
@@ -39,7 +20,7 @@ def random_market(
     preferences: str = "uniform",
     *,
     create_using: type[PackedNetwork],
-    **shape: Unpack[_Shape],
+    **shape: Unpack[Shape],
 ) -> PackedNetwork: ...
 @overload
 def random_market(
@@ -48,7 +29,7 @@ def random_market(
     preferences: str = "uniform",
     *,
     create_using: type[Graph] | None = None,
-    **shape: Unpack[_Shape],
+    **shape: Unpack[Shape],
 ) -> Graph: ...
 def random_market(
     firms: int,
@@ -112,24 +93,9 @@ def random_market(
     >>> G.number_of_edges()
     24
     """
-    shape = Shape(
-        firms,
-        workers,
-        preferences,
-        noise,
-        density,
-        list_length,
-        hours,
-        demand,
-        supply,
-        step,
-        balance,
-        tightness,
-        costs,
-        ties,
-        limit,
-    )
-    market = shape.draw([seed])
-    if not isinstance(G := created(market, create_using), PackedNetwork):
-        remember(G, market)
-    return G
+    shape: Shape = {
+        "noise": noise, "density": density, "list_length": list_length,
+        "hours": hours, "demand": demand, "supply": supply, "step": step, "balance": balance,
+        "tightness": tightness, "costs": costs, "ties": ties, "limit": limit,
+    }  # fmt: skip
+    return created(Sampler(firms, workers, preferences, shape).draw([seed]), create_using)

@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any, TypeVar, cast
 
 from .._model.errors import FlowmatchError
-from .._model.interrupts import interrupts_deferred
+from .._runtime.interrupts import interrupts_deferred
 
 _IN_FLIGHT = 256
 _Task = TypeVar("_Task")

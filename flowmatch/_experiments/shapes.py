@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypedDict
 
 import numpy as np
 
-from .._model.amounts import Amount, Scaled, exact, integers, show, single, times
+from .._model.amounts import INT64_ROOM, Amount, Scaled, exact, integers, show, single, times
 from .._model.arrays import Array, order_by, spread, sums_before
 from .._model.building.assemble import ABSENT, Arcs, Hours, assemble
 from .._model.building.ties import Seed, generator
@@ -28,13 +27,9 @@ def numbered(prefix: str, count: int, start: int = 1) -> list[str]:
     return [f"{prefix}{i}" for i in range(start, start + count)]
 
 
-@dataclass
-class Shape:
-    """The arguments of `random_market`, checked."""
+class Shape(TypedDict, total=False):
+    """The keywords of `random_market`."""
 
-    firms: int
-    workers: int
-    preferences: str
     noise: float | None
     density: float
     list_length: int | None
@@ -46,16 +41,22 @@ class Shape:
     tightness: float
     costs: int | None
     ties: float | tuple[float, float]
+    seed: Seed
     limit: int | None
 
-    def __post_init__(self) -> None:
-        firms = self.firms = require_count("firms", self.firms)
-        workers = self.workers = require_count("workers", self.workers)
-        require_option("preferences", self.preferences, PREFERENCES)
-        self.by_chance = _share(
-            "noise", PREFERENCES[self.preferences] if self.noise is None else self.noise
-        )
-        density = self.density = _share("density", self.density)
+
+class Sampler:
+    """Checks the arguments of `random_market` once, and draws any number of markets."""
+
+    def __init__(self, firms: int, workers: int, preferences: str, shape: Shape) -> None:
+        firms = self.firms = require_count("firms", firms)
+        workers = self.workers = require_count("workers", workers)
+        require_option("preferences", preferences, PREFERENCES)
+        self.preferences, noise = preferences, shape["noise"]
+        self.by_chance = _share("noise", PREFERENCES[preferences] if noise is None else noise)
+        density = self.density = _share("density", shape["density"])
+        self.list_length, self.balance = shape["list_length"], shape["balance"]
+        self.tightness, self.costs = shape["tightness"], shape["costs"]
         pairs = firms * workers if density == 1 else round(firms * workers * Fraction(density))
         if self.list_length is not None:
             if density != 1 or require_count("list_length", self.list_length) > firms:
@@ -64,14 +65,14 @@ class Shape:
                 )
             pairs = workers * self.list_length
         self.size = firms + workers + pairs
-        require_within(self.size, self.limit, "the market has about {} agents and pairs")
-        quotas = [self.hours if own is None else own for own in (self.demand, self.supply)]
-        self.unit, ranges = _in_steps(quotas, self.step)
+        require_within(self.size, shape["limit"], "the market has about {} agents and pairs")
+        quotas = [shape["hours"] if q is None else q for q in (shape["demand"], shape["supply"])]
+        self.unit, ranges = _in_steps(quotas, shape["step"])
         self.ranges = list(map(_checked_range, ranges))
         _share("tightness", self.tightness)
         if self.costs is not None:
             _checked_range((1, require_count("costs", self.costs, 1)))
-        self.chances = [_share("ties", chance) for chance in _for_each_side(self.ties, "ties")]
+        self.chances = [_share("ties", chance) for chance in _for_each_side(shape["ties"], "ties")]
 
     def _numbers(self, rng: np.random.Generator) -> list[Array]:
         """All that one market takes from its generator. Their order fixes what a seed gives."""
@@ -129,6 +130,7 @@ class Shape:
         if self.tightness:
             loose = 1 - exact(self.tightness)
             most = times(np.minimum(wanted[firm], offered[worker]), loose.numerator)
+            most = most.astype(object) if loose.denominator >= INT64_ROOM else most
             capacity = _hours(np.maximum(-(-most // loose.denominator), 1), self.unit)
         cost = ABSENT if self.costs is None else Scaled(rest[4])
         return assemble(
@@ -140,7 +142,7 @@ class Shape:
         )
 
 
-def _for_each_side(value: Any, name: str) -> Sequence[Any]:
+def _for_each_side(value: object, name: str) -> Sequence[object]:
     if not isinstance(value, tuple | list):
         return value, value
     if len(value) != 2:
@@ -155,7 +157,7 @@ def _tied(agent: Array, rank: Array, chance: float, luck: Array) -> Array:
     return tied
 
 
-def _share(name: str, value: Any) -> float:
+def _share(name: str, value: object) -> float:
     if not isinstance(value, int | float | numbers.Real) or not 0 <= float(value) <= 1:
         raise InputError(f"{name} must be a number from 0 to 1, not {value!r}")
     return float(value)
@@ -189,7 +191,7 @@ def _ranks_along(score: Array, axis: int) -> Array:
     return (-score).argsort(axis, "stable").argsort(axis).astype(np.int32).ravel() + 1
 
 
-def _in_steps(quotas: Sequence[Any], step: object) -> tuple[Amount, list[Any]]:
+def _in_steps(quotas: Sequence[object], step: object) -> tuple[Amount, list[object]]:
     """The step, and each side's quota, or its least and most, as a number of steps."""
     ends = [
         [
@@ -216,7 +218,7 @@ def _hours(steps: Array, unit: Amount) -> Scaled:
     return Scaled(steps) if unit == 1 else Scaled(times(steps, unit.numerator), unit.denominator)
 
 
-def _checked_range(hours: Any) -> int | tuple[int, int]:
+def _checked_range(hours: object) -> int | tuple[int, int]:
     if not isinstance(hours, tuple | list):
         return require_count("hours", hours)
     if len(hours) != 2:
@@ -233,7 +235,7 @@ def _quotas(hours: int | tuple[int, int], count: int, rng: np.random.Generator) 
     return integers([hours]).repeat(count)
 
 
-def _rebalanced(supply: Array, balance: Any, demand: int) -> Array:
+def _rebalanced(supply: Array, balance: object, demand: int) -> Array:
     if not isinstance(balance, numbers.Real) or exact(balance) < 0:
         raise InputError(f"balance must be a non-negative number, not {balance!r}")
     running = np.cumsum(supply.astype(object))

@@ -6,12 +6,11 @@ import inspect
 import numbers
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from dataclasses import fields
 from functools import partial
 from itertools import groupby, islice, product, repeat
 from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -23,7 +22,7 @@ from .journal import FIX, Cells, Journal, from_cell, key_cell, to_cell
 from .measures import MEASURES, TOGETHER, Trial, measure_together
 from .random_markets import random_market
 from .running import run_all
-from .shapes import Shape
+from .shapes import Sampler, Shape
 
 Measure: TypeAlias = str | Callable[[Any], Any]
 _SPOT_CHECKS = 5
@@ -231,7 +230,10 @@ def _in_batches(
         key, *others = same
         cells = _measure(random_market, True, named, _Task(key, points[key], list(named)))
         yield {name: from_cell(text) for name, text in cells.items()}  # so the arguments are sound
-        shape = Shape(*((defaults | points[key])[field.name] for field in fields(Shape)))
+        given = defaults | points[key]
+        shape = Sampler(
+            given["firms"], given["workers"], given["preferences"], cast("Shape", given)
+        )
         waiting = (points[other]["seed"] for other in others)
         while seeds := list(islice(waiting, 1 + 20_000 // (shape.size + 1))):
             columns = measure_together(shape.draw(seeds), len(seeds), len(others))

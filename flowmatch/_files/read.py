@@ -8,13 +8,13 @@ from functools import cache
 from itertools import chain
 from typing import Any, overload
 
-from .._model.arrays import collector_paused
 from .._model.building.arguments import with_sides
 from .._model.building.assemble import notify_unreturned
 from .._model.errors import InputError, counted, notify
 from .._model.faces.packed import Form, PackedNetwork, created
 from .._model.market import Market
 from .._model.names import SIDES, Graph, nearest
+from .._runtime.collector import collector_paused
 from .account import Account, account, accounting, fault, going_on, reading_of
 from .columns.matrix import is_survey
 from .columns.sheet import mentions

@@ -8,8 +8,9 @@ from itertools import repeat
 
 import numpy as np
 
+from .._runtime.collector import collector_paused
 from .amounts import Amount, amount, amounts, times
-from .arrays import Array, collector_paused, sort_keys, starts, totals
+from .arrays import Array, sort_keys, starts, totals
 from .errors import InputError
 from .market import Market
 from .names import SIDES, Name, Pair, find

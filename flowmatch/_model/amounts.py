@@ -111,7 +111,7 @@ def integers(values: Sequence[int]) -> Array:
 def times(units: Array, factor: int) -> Array:
     """Multiply so that the products, and their sum, cannot overflow."""
     largest = max(int(units.max(initial=1)), -int(units.min(initial=0)))
-    fits = largest * factor * max(units.size, 1) < INT64_ROOM
+    fits = largest * max(abs(factor), 1) * max(units.size, 1) < INT64_ROOM
     units = units.astype(np.int64 if fits else object, copy=False)
     return units if factor == 1 else np.asarray(units * factor, dtype=units.dtype)
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -92,18 +90,6 @@ def totals(groups: Array, units: Array, count: int) -> Array:
 def first(mask: Array) -> int | None:
     """The first true position of a flat mask, if there is one."""
     return int(mask.argmax()) if np.count_nonzero(mask) else None
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Hold off the cycle collector, which would rescan millions of new containers many times."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def sums_before(groups: Array, values: Array) -> Array:

@@ -28,7 +28,7 @@ from .._model.errors import capitalised, counted, plural
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import PlanLike, as_allocation
 from .._model.market import RULES, Market
-from .._search.stable_plan import stable_plan
+from .._solve.stable_plan import stable_plan
 from .contents import Contents
 
 _NAMED = 30

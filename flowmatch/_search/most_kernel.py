@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._model.engine import Kernel, Vector, helper
+from .._runtime.engine import Kernel, Vector, helper
 from .walk import (
     LOG,
     LOGGED,

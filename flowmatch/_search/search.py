@@ -18,8 +18,8 @@ from .._model.arrays import Array
 from .._model.building.ties import Seed, generator
 from .._model.errors import InputError, notify
 from .._model.faces.plan import Plan
-from .._model.interrupts import interrupts_deferred
 from .._model.market import Market
+from .._runtime.interrupts import interrupts_deferred
 from .._solvers.integer import minimise
 from .model import Model
 

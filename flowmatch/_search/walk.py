@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.arrays import Array, starts, totals
-from .._model.engine import Vector, helper
 from .._model.market import Market
 from .._model.tiers import ladders, tiers
+from .._runtime.engine import Vector, helper
 
 OPEN = 2**31 - 1
 LOG = 600

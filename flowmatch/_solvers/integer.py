@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
 from .._model.errors import FlowmatchError, LimitError
-from .._model.interrupts import interrupts_deferred
+from .._runtime.interrupts import interrupts_deferred
 
 _SAFE = 2**62
 """CP-SAT refuses sums that could pass 64 bits."""

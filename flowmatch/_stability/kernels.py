@@ -6,8 +6,7 @@ phase can take over from the first at any moment.
 
 from __future__ import annotations
 
-from .._model.engine import Kernel, Vector, helper
-from .._model.prefetch import prefetch
+from .._runtime.engine import Kernel, Vector, helper
 from .offers import (
     ABOVE_EVERY_KEY,
     ARC_BITS,
@@ -23,29 +22,6 @@ from .offers import (
     offer_on,
 )
 from .trees import Trees, cut, find_root, least_room, link, tightest, use_room
-
-_OUT_OF_CACHE = 5000
-"""With more firms than this, waiting for memory is most of the time."""
-
-
-@helper
-def _look_ahead(
-    market: Lists, firms: Firms, workers: Workers, offers: Offers, queue: Vector, head: int
-) -> None:
-    """Fetch what the next firms in the queue will need, each stage using what the last one fetched."""
-    firm_start, arc_worker, worker_rank, capacity, _ = market
-    _, next_choice, open_offer = firms
-    prefetch(next_choice, queue[head + 16])
-    prefetch(firm_start, queue[head + 16])
-    firm = queue[head + 8]
-    prefetch(arc_worker, next_choice[firm])
-    prefetch(worker_rank, next_choice[firm])
-    prefetch(capacity, next_choice[firm] if len(capacity) > 1 else 0)
-    prefetch(offers.hours, open_offer[firm])
-    arc = next_choice[queue[head + 4]]
-    if arc < len(arc_worker):
-        prefetch(workers.spare, arc_worker[arc])
-        prefetch(workers.cutoff, arc_worker[arc])
 
 
 @Kernel
@@ -74,8 +50,6 @@ def propose_in_batches(
     streak, longest = 0, longest_streak(patience, count)
     while waiting:
         firm = queue[head]
-        if count > _OUT_OF_CACHE and waiting > 16 and head + 16 < count:
-            _look_ahead(market, firms, workers, offers, queue, head)
         head = head + 1 if head + 1 < count else 0
         waiting -= 1
         while unplaced[firm] > 0:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .._model.engine import Vector, helper
+from .._runtime.engine import Vector, helper
 
 
 class Lists(NamedTuple):

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._model.allocation import Allocation
 from .._model.building.limits import missed_minimums
-from .._model.engine import columns, engine_for
 from .._model.errors import InfeasibleError, some
 from .._model.market import Market, is_uniform
+from .._runtime.engine import columns, engine_for
 from .kernels import propose_along_trees, propose_in_batches
 from .nested.solve import PATIENCE, group_optimal
 from .offers import ARC_MASK, Firms, Lists, Offers, Workers

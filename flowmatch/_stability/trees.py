@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._model.arrays import Array
-from .._model.engine import Vector, columns, helper
+from .._runtime.engine import Vector, columns, helper
 
 
 class Trees(NamedTuple):

@@ -11,8 +11,8 @@ from itertools import islice
 from typing import TypeAlias
 
 from ..._model.amounts import show
-from ..._model.arrays import collector_paused
 from ..._model.errors import InputError
+from ..._runtime.collector import collector_paused
 from ..options import Options
 from ..text.labels import guard
 from ..text.numerals import is_number

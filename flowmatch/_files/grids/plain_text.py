@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._model.arrays import Array
-from ..._model.numbering import SPREAD
+
+_SPREAD = np.uint64(0x9E3779B97F4A7C15)  # Knuth's multiplicative hash
 
 _PIECE = 1 << 18
 """Bytes to scan at once, which stay in the cache."""
@@ -97,7 +98,7 @@ def _first_alike(words: list[Array], salt: int = 0) -> Array:
     bits, slots = count.bit_length(), np.full(count, salt, dtype=np.uint64)
     for word in words:
         slots ^= word
-        slots *= SPREAD
+        slots *= _SPREAD
         slots ^= slots >> np.uint64(32)
     slots &= np.uint64((1 << bits) - 1)
     table = np.full(1 << bits, count, dtype=np.int32)

@@ -13,17 +13,17 @@ from typing import Any, cast
 import networkx as nx
 import numpy as np
 
+from ..._runtime.collector import collector_paused
 from ..amounts import BOOLEANS, amounts, scaled
-from ..arrays import Array, as_objects, collector_paused, first, picked
+from ..arrays import Array, as_objects, first, picked
 from ..errors import InputError
 from ..market import Market
 from ..names import SIDES, Agent, Graph, Name, index_of, name_of, nearest
-from ..numbering import Numbering, batches
+from ..numbering import batches, numbered
 from .arguments import with_sides
 from .assemble import ABSENT, MAX_RANK, Arcs, Hours, assemble, checked_ranks, hours_of
 from .graph_rules import graph_rules, rule_attributes
 from .identity import any_has, declared_nodes, node_attributes, read_unreturned, record_identity
-from .remembered import recalled
 
 NODE_ATTRIBUTES = ("bipartite", "quota")
 ARC_ATTRIBUTES = ("firm_rank", "worker_rank", "capacity", "weight")
@@ -34,8 +34,6 @@ def pack_graph(G: nx.Graph[Any]) -> Market:
         raise InputError(
             f"a network is a networkx.DiGraph, a Graph or a PackedNetwork, not {type(G).__name__}"
         )
-    if known := recalled(G):
-        return known
     nodes, own = sides_of(G), node_attributes(G)
     quotas = [[own[node]["quota"] for node in side] for side in nodes]
     adjacency = dict(G.adjacency())
@@ -109,14 +107,14 @@ def _read_rows(rows: list[Any], position: Mapping[Hashable, int]) -> tuple[Array
     sample: Mapping[str, object] = next((data for row in rows for data in row.values()), {})
     keys = [key for at, key in enumerate(ARC_ATTRIBUTES) if at < 2 or key in sample]
     absent, sizes = set(ARC_ATTRIBUTES).difference(keys), list(map(len, rows))
-    number, read = Numbering(position, rows, sizes), []
+    read = []
     with suppress(KeyError, TypeError, struct.error):
-        for span in number.batches if sample else ():
+        for span in batches(sizes) if sample else ():
             data: list[Any] = reduce(iadd, map(methodcaller("values"), rows[span]), [])
             columns = [_integers(data, key) for key in keys]
             if sum(map(len, data)) > len(keys) * len(data) and absent & set().union(*data):
                 raise KeyError
-            read.append([number(reduce(iadd, rows[span], [])), *columns])
+            read.append([numbered(reduce(iadd, rows[span], []), position), *columns])
         if read:
             worker, *columns = map(np.concatenate, zip(*read)) if len(read) > 1 else read[0]
             return worker, dict(zip(keys, columns))

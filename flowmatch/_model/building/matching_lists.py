@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._runtime.engine import Kernel, Vector
 from ..arrays import Array, frozen
-from ..engine import Kernel, Vector
 from ..market import NO_CHOICES, Choices
-from ..prefetch import prefetch
 from .assemble import Arcs
 
 _UNLISTED, _SEEN = -1, -2
@@ -71,8 +70,6 @@ def find_returns(
     for worker in range(1, len(bucket_end)):
         bucket_end[worker] += bucket_end[worker - 1]
     for choice in range(len(chosen)):
-        if choice + 16 < len(chosen):
-            prefetch(buckets, bucket_end[chosen[choice + 16]])
         worker = chosen[choice]
         buckets[bucket_end[worker]] = (chooser[choice] << 32) | choice
         bucket_end[worker] += 1
@@ -82,7 +79,6 @@ def find_returns(
             if choice_of[buckets[at] >> 32] != _UNLISTED:
                 return False
             choice_of[buckets[at] >> 32] = buckets[at] & 0xFFFFFFFF
-            prefetch(worker_rank, buckets[at] & 0xFFFFFFFF)
         first_entry = entry
         while entry < len(lister) and lister[entry] == worker:
             choice = worker_arcs[entry] = choice_of[listed[entry]]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import reduce
+from functools import partial, reduce
 from itertools import chain
 from operator import iadd
 from typing import Any, NamedTuple, TypeAlias
@@ -15,7 +15,7 @@ from ..arrays import Array, frozen, joined, spread, starts
 from ..errors import InputError, LimitError, counted, notify
 from ..market import NO_CHOICES, Choices, Market
 from ..names import SIDES, Name, unknown
-from ..numbering import Numbering, numbered
+from ..numbering import batches, numbered
 from .assemble import assemble, notify_unreturned
 from .hours import read_hours
 from .matching_lists import match_lists
@@ -131,7 +131,7 @@ def _read_lists(own: _Side, other: _Side, careful: bool) -> _Read:
     """Number every entry. Unless `careful`, plain lists are translated in bulk, repeats and all."""
     lists, names = own.lists, list(own.position)
     sizes = list(map(len if own.plain else _plain_length, lists))
-    number = Numbering(other.position, lists, sizes)
+    number = partial(numbered, position=other.position)
     open_at: dict[int, int] = {}
     repeats: list[tuple[Name, Name]] = []
 
@@ -155,7 +155,7 @@ def _read_lists(own: _Side, other: _Side, careful: bool) -> _Read:
                 return _with_ties(entries, sizes[span], number)
         return one_by_one(span)
 
-    read = [_Batch(NO_CHOICES.other, []), *map(batch, number.batches)]
+    read = [_Batch(NO_CHOICES.other, []), *map(batch, batches(sizes))]
     chooser, rank = spread(np.array(reduce(iadd, (b.sizes for b in read), []), dtype=np.int64))
     rank += 1
     tied, end = bool(open_at), 0
@@ -173,7 +173,9 @@ def _plain_length(entries: Any) -> int:
     return len(entries) if type(entries) in _PLAIN else -1
 
 
-def _with_ties(entries: list[Any], sizes: Sequence[int], number: Numbering) -> _Batch:
+def _with_ties(
+    entries: list[Any], sizes: Sequence[int], number: Callable[[list[Name]], Array]
+) -> _Batch:
     """Translate lists that have ties in bulk, or raise `KeyError` or `TypeError`."""
     levels = [entry if type(entry) in (list, set) else (entry,) for entry in entries]
     widths, lengths = np.fromiter(map(len, levels), np.int64, len(levels)), np.array(sizes)

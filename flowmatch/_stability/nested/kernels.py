@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..._model.engine import Kernel, Vector, helper
+from ..._runtime.engine import Kernel, Vector, helper
 from ..offers import longest_streak
 from ..trees import Trees, cut, find_root, least_room, link, tightest, use_room
 from .state import DOWN, UNLINKED, UP, Run, goes_up, leaf, next_arc

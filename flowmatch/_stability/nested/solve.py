@@ -8,9 +8,9 @@ import numpy as np
 
 from ..._model.allocation import Allocation
 from ..._model.arrays import Array, frozen, sort_keys, starts
-from ..._model.engine import columns, engine_for
 from ..._model.market import Market, derived
 from ..._model.tiers import orders, tiers
+from ..._runtime.engine import columns, engine_for
 from ..trees import lone_nodes
 from .kernels import propose_nested, propose_nested_along_trees
 from .state import UNLINKED, Nest, Proposers, Receivers, Run

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..._model.engine import Vector, helper
+from ..._runtime.engine import Vector, helper
 
 UNLINKED, UP, DOWN = -1, -2, -3
 """What a node's link in the trees stands for, if not an arc. ``DOWN - i`` leads to the inner node i."""

@@ -7,19 +7,17 @@ import pytest
 
 SCRIPT = """
 import numpy as np
-from flowmatch._model import compiling, engine
-from flowmatch._model.prefetch import prefetch
+from flowmatch._runtime import compiling, engine
 from steps import entry
 {}
 @engine.Kernel
 def last(vector):
-    prefetch(vector, 99)
     return entry(vector, vector[len(vector) - 1])
 
 print(last.run("compiled", 0, np.arange(8, dtype="i4")), hasattr(last.loaded, "signatures"))
 """
 STEPS = """
-from flowmatch._model.engine import helper
+from flowmatch._runtime.engine import helper
 
 @helper
 def entry(vector, at):
@@ -48,7 +46,7 @@ def test_a_truncated_cache_file_is_replaced(ending):
 
 
 def test_the_cache_follows_a_kernels_own_helpers_and_no_others():
-    other = "import os; os.getenv('MORE') and __import__('flowmatch._search.walk')"
+    other = "import os; os.getenv('MORE') and __import__('flowmatch._stability.trees')"
     assert [run(other), run(MORE="1")] == [("7 True", True), ("7 True", False)]
     Path("steps.py").write_text(STEPS.replace("[at]", "[at - 1]"))
     assert run() == ("6 True", True)
@@ -59,7 +57,7 @@ def test_numba_can_be_switched_off():
 
 
 def test_kernels_compile_without_numbas_private_parts():
-    assert run("compiling._LEAN = {'_gone': False}; compiling.emit_hint = None") == (
+    assert run("compiling._UNCOUNTED = {'_gone': False}") == (
         "7 True",
         True,
     )

@@ -8,9 +8,9 @@ from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from .arrays import Array, collector_paused
-from .errors import notify
+from .collector import collector_paused
 
 Vector: TypeAlias = Any
 """What a kernel indexes: a NumPy array when compiled, and a view of one when interpreted."""
@@ -19,8 +19,9 @@ ENGINES = ("auto", "python", "compiled")
 LARGE = 200_000
 """From this many pairs, loading the compiled kernel is likely to pay for itself."""
 
-_F = TypeVar("_F", bound=Callable[..., Any])
-_helpers: set[Callable[..., Any]] = set()
+Function: TypeAlias = Callable[..., Any]
+_F = TypeVar("_F", bound=Function)
+_helpers: set[Function] = set()
 _lock = threading.Lock()
 
 
@@ -33,11 +34,11 @@ def helper(function: _F) -> _F:
 class Kernel:
     """A plain function over arrays, which allocates nothing, with two ways to run it."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Function) -> None:
         self.function = function
-        self.loaded: Callable[..., Any] | None = None
+        self.loaded: Function | None = None
 
-    def run(self, engine: str, size: int, *arguments: Any) -> Any:
+    def run(self, engine: str, size: int, *arguments: object) -> object:
         if engine == "python" or (engine == "auto" and not self.loaded and size < LARGE):
             return self._interpret(*arguments)
         if self.loaded is None:
@@ -45,24 +46,22 @@ class Kernel:
                 self.loaded = self.loaded or self._load(arguments)
         return self.loaded(*arguments)
 
-    def _load(self, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    def _load(self, arguments: tuple[object, ...]) -> Function:
         with collector_paused():  # Numba makes millions of objects as it loads and compiles
             from .compiling import compiled
 
             return compiled(self.function, _helpers, arguments) or self._interpret
 
-    def _interpret(self, *arguments: Any) -> Any:
+    def _interpret(self, *arguments: object) -> object:
         return self.function(*map(_interpretable, arguments))
 
 
-def engine_for(exact: np.dtype[Any], engine: str = "auto") -> str:
+def engine_for(exact: np.dtype[np.generic], engine: str = "auto") -> str:
     """Only the interpreter can work on Python integers."""
-    if exact.hasobject and engine == "compiled":
-        notify("these hours are too large for the compiled engine, so it ran interpreted")
     return "python" if exact.hasobject else engine
 
 
-def columns(count: int, *kinds: np.dtype[Any] | str) -> list[Array]:
+def columns(count: int, *kinds: DTypeLike) -> list[Vector]:
     """Uninitialised arrays whose entries at one index lie together, and so cost one cache miss."""
     record = _record(kinds)
     table = np.empty(count + 2, record)  # Numba would type a shorter column as contiguous
@@ -70,13 +69,14 @@ def columns(count: int, *kinds: np.dtype[Any] | str) -> list[Array]:
 
 
 @cache
-def _record(kinds: tuple[np.dtype[Any] | str, ...]) -> np.dtype[Any]:
+def _record(kinds: tuple[DTypeLike, ...]) -> np.dtype[np.void]:
     return np.dtype([("", kind) for kind in kinds], align=True)
 
 
-def _interpretable(argument: Any) -> Any:
+def _interpretable(argument: object) -> object:
     """A memoryview gives Python integers, which are quicker than NumPy scalars and never wrap."""
     if isinstance(argument, tuple):
         return tuple.__new__(type(argument), map(_interpretable, argument))
-    is_plain = isinstance(argument, np.ndarray) and not argument.dtype.hasobject
-    return memoryview(argument) if is_plain else argument
+    if isinstance(argument, np.ndarray) and not argument.dtype.hasobject:
+        return argument.data
+    return argument

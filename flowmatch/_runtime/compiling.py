@@ -1,4 +1,4 @@
-"""Compiling a kernel with Numba. Its private parts are used for speed only, and may go."""
+"""Compiling a kernel, with the helpers that it calls, by `numba.njit`."""
 
 from __future__ import annotations
 
@@ -8,38 +8,37 @@ from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from pathlib import Path
 from types import FunctionType
-from typing import Any, TypeAlias, cast
+from typing import TypeAlias, cast
 
 import numba
-from numba import types
 from numba.core import event
-from numba.extending import intrinsic
 
-from .prefetch import emit_hint, prefetch
+_Function: TypeAlias = Callable[..., object]
 
-_Function: TypeAlias = Callable[..., Any]
+_UNCOUNTED = {"_nrt": False}
+"""Kernels allocate nothing, and counting references to their arrays would take most of their time.
 
-_LEAN = {"_nrt": False, "no_cfunc_wrapper": True}
-"""Kernels allocate nothing, so they need no reference counts, and C never calls them."""
+Numba's own `register_jitable` documents this option. Without it they still compile.
+"""
 
 _compiled_helpers: dict[tuple[_Function, bool], _Function] = {}
 
 
 def compiled(
-    kernel: _Function, helpers: Container[_Function], arguments: tuple[Any, ...]
+    kernel: _Function, helpers: Container[_Function], arguments: tuple[object, ...]
 ) -> _Function | None:
     """The kernel for arguments like these, from the cache if it is there. None if Numba is turned off."""
     if numba.config.DISABLE_JIT:
         return None
     # Numba's cache watches only the kernel's own file, so the name carries the other files too.
-    files = {__file__, prefetch.__code__.co_filename, *_files(kernel, helpers)}
+    files = {__file__, *_files(kernel, helpers)}
     digest = hashlib.sha256(b"".join(Path(path).read_bytes() for path in sorted(files)))
     signature = tuple(map(numba.typeof, arguments))
 
     def attempt(*, cache: bool, lean: bool) -> _Function:
         twin = _twin(kernel, helpers, lean)
         twin.__qualname__ = f"{kernel.__name__}_{digest.hexdigest()[:12]}"
-        dispatcher = numba.njit(twin, nogil=True, cache=cache, **(_LEAN if lean else {}))
+        dispatcher = numba.njit(twin, nogil=True, cache=cache, **(_UNCOUNTED if lean else {}))
         try:
             dispatcher.compile(signature)
         except Exception:  # unpickling a damaged cache file can raise anything
@@ -49,7 +48,7 @@ def compiled(
 
     with event.install_listener("numba:compile", _Announcer(kernel.__name__)):
         for cache, lean in ((True, True), (True, False), (False, True)):
-            with suppress(Exception):  # an option that is gone, or no cache folder can be written
+            with suppress(Exception):  # the option is gone, or no cache folder can be written
                 return attempt(cache=cache, lean=lean)
         return attempt(cache=False, lean=False)
 
@@ -82,31 +81,11 @@ def _files(function: _Function, helpers: Container[_Function]) -> Iterator[str]:
 
 def _twin(function: _Function, helpers: Container[_Function], lean: bool) -> FunctionType:
     """A copy of a function that calls the compiled forms of its helpers."""
-    names = function.__globals__ | {"prefetch": _prefetch}
+    names = dict(function.__globals__)
     for name, helper in _called(function, helpers).items():
         if (helper, lean) not in _compiled_helpers:
-            twin = _twin(helper, helpers, lean)
-            _compiled_helpers[helper, lean] = _lean_helper(twin) if lean else numba.njit(twin)
+            _compiled_helpers[helper, lean] = numba.njit(
+                _twin(helper, helpers, lean), forceinline=True, **(_UNCOUNTED if lean else {})
+            )
         names[name] = _compiled_helpers[helper, lean]
     return FunctionType(function.__code__, names, argdefs=function.__defaults__)
-
-
-def _lean_helper(function: _Function) -> _Function:
-    """It takes every index as 64 bits, or it would be compiled again for each mix of widths."""
-    dispatcher = numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_LEAN)
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda kinds, keywords: template(
-        tuple(types.int64 if kind == types.int32 else types.unliteral(kind) for kind in kinds),
-        keywords,
-    )
-    return cast("_Function", dispatcher)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _prefetch(_: object, vector: Any, index: object) -> tuple[object, _Function]:
-    def emit(context: Any, builder: Any, _: object, values: Any) -> Any:
-        with suppress(ImportError, AttributeError, TypeError):  # it is only a hint
-            emit_hint(context, builder, vector, *values)
-        return context.get_dummy_value()
-
-    return types.void(vector, types.intp), emit

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from .._model.allocation import Allocation
-from .._model.engine import ENGINES
 from .._model.errors import InfeasibleError, notify, require_option
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import Plan, as_plan
 from .._model.market import Market
+from .._runtime.engine import ENGINES
+from .._search.notions import firmly_stable
 from .._stability.blocking import ADVERBS, honoured_with
 from .._stability.solve import TIES_BROKEN, firm_optimal, require_minimums, worker_optimal
-from .notions import firmly_stable
 
 
 def stable_plan(
@@ -62,6 +62,8 @@ def stable_plan(
     network = as_market(G, honoured_with(notion))
     if notion == "weak" and not network.is_strict:
         notify(TIES_BROKEN)
+    if engine == "compiled" and network.demand.dtype.hasobject:
+        notify("these hours are too large for the compiled engine, so it ran interpreted")
     return as_plan(side_optimal(network, optimal, engine, notion))
 
 

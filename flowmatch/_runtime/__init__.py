@@ -1,0 +1,1 @@
+"""Layer 0: how code runs. Kernels, their compiler, Ctrl-C and the garbage collector."""
