@@ -49,11 +49,13 @@ def compare(other):
     for title, code in JOBS.items():
         runs = [[run().split() for run in pythons("-c", TIMED.format(*code))] for _ in range(3)]
         assert len({answer for both in runs for _, answer in both}) == 1
-        report(title, *(min(float(seconds) for seconds, _ in own) for own in zip(*runs)), faster=1)
+        report(
+            title, *(min(float(seconds) for seconds, _ in own) for own in zip(*runs)), faster=True
+        )
     fm.write(random_pairs(10**6, tightness=0.5), path := Path(other, "pairs.csv"))
     times, plans = race(*pythons("-m", "flowmatch", "solve", path, "--format", "csv"), least=6)
     assert plans[0] == plans[1]
-    report("`flowmatch solve` on a CSV of a million pairs", *times, faster=1)
+    report("`flowmatch solve` on a CSV of a million pairs", *times, faster=True)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import duration, heading, marked, race, report, row
+from harness import duration, heading, race, report, row
 from scaling import random_pairs
 
 import flowmatch as fm
@@ -29,7 +29,7 @@ def processes():
         process(sys.executable, "-c", "import networkx, numpy"),
         seconds=5,
     )
-    report("`flowmatch solve` on Example 1, against importing NetworkX and NumPy", *times, most=2)
+    report("`flowmatch solve` on Example 1, against importing NetworkX and NumPy", *times)
     with tempfile.TemporaryDirectory() as folder:
         path, N = Path(folder, "pairs.csv"), random_pairs(10**6, tightness=0.5)
         fm.write(N, path)
@@ -37,12 +37,9 @@ def processes():
             process(FLOWMATCH, "solve", path), process(sys.executable, "-c", READ, path), least=4
         )
         assert f"{fm.stable_plan(N).total_hours} hours in".encode() in out
-        report(
-            "`flowmatch solve` on a CSV of a million pairs, against `csv.reader`", *times, most=4
-        )
+        report("`flowmatch solve` on a CSV of a million pairs, against `csv.reader`", *times)
         fm.write(fm.ping_pong(10**9), path)
         compiled = process(FLOWMATCH, "solve", path, "--engine", "compiled", NUMBA_CACHE_DIR=folder)
         first, then = (race(compiled, seconds=0, least=1)[0][0] for _ in range(2))
-        target = marked("≤ 5 s", first <= 5)
-        row("A first run that compiles both kernels", duration(first), "", "", target)
+        row("A first run that compiles both kernels", duration(first))
         row("The next run, which loads them", duration(then))

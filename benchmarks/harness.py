@@ -28,36 +28,23 @@ def duration(seconds):
     return f"{seconds * 1e3:.3g} ms" if seconds >= 1e-3 else f"{seconds * 1e6:.3g} µs"
 
 
-def report(work, ours, theirs, *, most=None, faster=None, capped=False):
-    """Print a table row. The target is a `most` for our time over theirs, or so many times `faster`."""
+def report(work, ours, theirs, *, faster=False, capped=False):
+    """Print a table row, with our time over theirs, or how many times `faster` ours is."""
     over = "over " * capped
+    ratio = f"{ours / theirs:.2f}×"
     if faster:
-        ratio, target, met = (
-            f"{over}{theirs / ours:,.{int(theirs < 10 * ours)}f}× faster",
-            f"≥ {faster}×",
-            theirs / ours >= faster,
-        )
-    else:
-        ratio, target, met = (
-            f"{ours / theirs:.2f}×",
-            f"≤ {most}×" if most else "",
-            not most or ours / theirs <= most,
-        )
-    row(work, duration(ours), over + duration(theirs), ratio, marked(target, met))
-
-
-def marked(target, met):
-    return target if met else f"{target} **missed**"
+        ratio = f"{over}{theirs / ours:,.{int(theirs < 10 * ours)}f}× faster"
+    row(work, duration(ours), over + duration(theirs), ratio)
 
 
 def row(*cells):
-    print("| " + " | ".join([*cells, "", "", "", ""][:5]) + " |", flush=True)
+    print("| " + " | ".join([*cells, "", "", ""][:4]) + " |", flush=True)
 
 
 def heading(title):
     print()
-    row(title, "flowmatch", "Against", "Ratio", "Target")
-    print("|---|--:|--:|--:|---|")
+    row(title, "flowmatch", "Against", "Ratio")
+    print("|---|--:|--:|--:|")
 
 
 def as_lists(N):

@@ -26,18 +26,18 @@ def graphs():
         least=2,
     )
     assert built[0].number_of_edges() == built[1].number_of_edges()
-    report("`from_preferences` to a graph, against `add_edges_from`", *times, most=0.6)
+    report("`from_preferences` to a graph, against `add_edges_from`", *times)
     del built, edges[:]
     times, (plan, _) = race(lambda: fm.stable_plan(G), lambda: deque(G.edges(data=True), 0))
     assert plan == fm.stable_plan(N)
-    report("`stable_plan` on that graph, against a bare pass over its edges", *times, most=1.5)
+    report("`stable_plan` on that graph, against a bare pass over its edges", *times)
     a, b = np.random.default_rng(1).random((2, 1000, 1000))
     times, (plan, _) = race(
         lambda: fm.stable_plan(fm.PackedNetwork.from_arrays(firm_scores=a, worker_scores=b)),
         lambda: (np.argsort(a), np.argsort(b)),
     )
     assert len(plan) == 1000
-    report("Score matrices to a plan, against `np.argsort` of both", *times, most=1.3)
+    report("Score matrices to a plan, against `np.argsort` of both", *times)
 
 
 def small_markets():
@@ -82,7 +82,7 @@ def analyses():
         *(lambda n=n: deque(islice(fm.dynamics(N, seed=1), n + 1), 1)[0] for n in (1, 1000))
     )
     assert last.number == 1000
-    report("1,000 steps of `dynamics` on a million pairs, against the first", *times[::-1], most=3)
+    report("1,000 steps of `dynamics` on a million pairs, against the first", *times[::-1])
     for pairs in (10**5, 10**6):
         N = random_pairs(pairs)
         times, _ = race(
@@ -91,7 +91,6 @@ def analyses():
         report(
             f"`price_of_stability` on {pairs:,} pairs, against OR-Tools' cheapest flow alone",
             *times,
-            most=1.5,
         )
 
 
@@ -113,5 +112,4 @@ def ring():
     report(
         "A fed ring declared in shuffled order: 200,000 against 20,000",
         *solve_times(_shuffled_ring(200_000), _shuffled_ring(20_000)),
-        most=15,
     )

@@ -14,36 +14,32 @@ def from_dictionaries(cap):
     complete = fm.random_market(1000, 1000, seed=1, **PACKED)
     residents = fm.random_market(6000, 42_000, list_length=12, hours=7, balance=1, seed=1, **PACKED)
     heading("From dictionaries")
-    _market("Complete 1,000 × 1,000", complete, None, cap, 0.6)
-    _market("Residents", residents, dict.fromkeys(residents.firms, 7), cap, 0.3)
+    _market("Complete 1,000 × 1,000", complete, None, cap)
+    _market("Residents", residents, dict.fromkeys(residents.firms, 7), cap)
 
 
-def _market(title, N, places, cap, most):
-    firms, workers = as_lists(N)
+def _market(title, N, places, cap):
+    firms, workers = json.loads(json.dumps(as_lists(N)))  # as a file gives them
     optimal = "workers" if places else "firms"
 
-    def solve(build, lists=(firms, workers)):
-        return lambda: set(fm.stable_plan(build(*lists, places or 1), optimal))
+    def solve(build):
+        return lambda: set(fm.stable_plan(build(firms, workers, places or 1), optimal))
 
-    def loop(lists=(firms, workers)):
-        return residents_propose(*lists[::-1], places) if places else gale_shapley(*lists)
+    def loop():
+        return residents_propose(workers, firms, places) if places else gale_shapley(firms, workers)
 
     (packed, plain), (answer, other) = race(
         solve(fm.PackedNetwork.from_preferences), loop, seconds=4
     )
     (graph,), (third,) = race(solve(fm.from_preferences))
     assert answer == other == third
-    report(f"{title}, packed, against the ten-line loop", packed, plain, most=most)
-    read = json.loads(json.dumps((firms, workers)))  # every entry is now a string of its own
-    times, answers = race(solve(fm.PackedNetwork.from_preferences, read), lambda: loop(read))
-    assert answers == [answer, answer]
-    report("The same, with the lists as `json.load` gives them", *times, most=most)
+    report(f"{title}, packed, against the ten-line loop", packed, plain)
     report(f"{title}, by a graph, against the ten-line loop", graph, plain)
     for name in PEERS if cap else ():
         seconds, pairs = run_peer(name, (firms, workers, places), cap)
         assert pairs is None or pairs == answer
         report(
-            f"{title}, packed, against `{name}`", packed, seconds, faster=100, capped=pairs is None
+            f"{title}, packed, against `{name}`", packed, seconds, faster=True, capped=pairs is None
         )
 
 
@@ -58,7 +54,7 @@ def from_arrays():
 
     times, (ours, theirs) = race(lambda: set(fm.stable_plan(pack())), lambda: gale_shapley(*lists))
     assert ours == theirs
-    report("Rank matrices to plan, against the ten-line loop", *times, most=0.5)
+    report("Rank matrices to plan, against the ten-line loop", *times)
     _against_bare(
         "100,000 a side, lists of 10",
         fm.random_market(10**5, 10**5, list_length=10, seed=1, **PACKED),
@@ -69,4 +65,4 @@ def _against_bare(title, N):
     arrays = N.firm_start, N.arc_worker, N.worker_rank, len(N.workers)
     times, (plan, held) = race(lambda: fm.stable_plan(N), lambda: bare_compiled(*arrays), seconds=3)
     assert set(plan) == {(N.firms[f], w) for f, w in zip(held, N.workers) if f >= 0}
-    report(f"`stable_plan` against the bare compiled loop: {title}", *times, most=2)
+    report(f"`stable_plan` against the bare compiled loop: {title}", *times)

@@ -1,4 +1,4 @@
-"""Run the benchmarks, and print the tables of docs/speed.md."""
+"""Run the benchmarks, and print their tables; docs/speed.md has a selection."""
 
 import argparse
 import os

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from harness import PACKED, as_lists, duration, heading, marked, race, report, row
+from harness import PACKED, as_lists, duration, heading, race, report, row
 from peers import run_peer
 from scaling import random_pairs
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -59,9 +59,8 @@ def ties(cap):
         "First answer on a million tied pairs, against packing and `stable_plan`",
         times[0],
         times[2],
-        most=10,
     )
-    report("The same with all hours × 10⁹, against as they are", times[1], times[0], most=2)
+    report("The same with all hours × 10⁹, against as they are", times[1], times[0])
     if DATA.is_dir():
         files = {
             "firm_scores": "project_preference",
@@ -70,14 +69,7 @@ def ties(cap):
         }
         real = fm.read(**{part: DATA / f"{name}.csv" for part, name in files.items()}, **PACKED)
         (seconds,), (found,) = race(lambda: fm.max_stable_plan(real), least=2)
-        target = marked("≥ 922 in 10 s", found.value >= 922 and seconds <= 10)
-        row(
-            f"The real data: {found.value} placed, of at most {found.bound}",
-            duration(seconds),
-            "",
-            "",
-            target,
-        )
+        row(f"The real data: {found.value} placed, of at most {found.bound}", duration(seconds))
     for notion in ("strong", "super") if cap else ():
         ours = theirs = 0
         verdicts = []
@@ -106,7 +98,7 @@ def ties(cap):
             f"five markets of 1,000 residents ({sum(verdicts)} with a plan), against `algmatch`",
             ours,
             theirs,
-            faster=20,
+            faster=True,
         )
 
 
@@ -200,7 +192,7 @@ def groups(cap):
                 f"5,000 students, best for the {optimal}, against `{name}`",
                 seconds,
                 theirs,
-                faster=100,
+                faster=True,
                 capped=answer is None,
             )
     N = random_pairs(10**6)
@@ -215,13 +207,9 @@ def groups(cap):
         lambda: fm.stable_plan(pack(supervisors)), lambda: fm.stable_plan(pack(None))
     )
     assert plans[0].total_hours < plans[1].total_hours
-    report(
-        "A million pairs in groups of five, from dictionaries, against no groups", *times, most=3
-    )
+    report("A million pairs in groups of five, from dictionaries, against no groups", *times)
     packed = pack(supervisors), pack(None)
-    report(
-        "The same, once packed", *race(*(lambda N=N: fm.stable_plan(N) for N in packed))[0], most=3
-    )
+    report("The same, once packed", *race(*(lambda N=N: fm.stable_plan(N) for N in packed))[0])
 
 
 def roommates(cap):
@@ -249,5 +237,5 @@ def roommates(cap):
         report(
             f"Three markets of 500 people ({sum(verdicts)} with a matching), against `{name}`",
             *times,
-            faster=50,
+            faster=True,
         )

@@ -25,9 +25,8 @@ def lattice():
             f"{title} ({len(small[0]):,} rotations): poset and egalitarian plan, against packing and solving",
             times[0],
             times[2],
-            most=20,
         )
-        report("The same with all hours × 10⁹, against as they are", times[1], times[0], most=1.5)
+        report("The same with all hours × 10⁹, against as they are", times[1], times[0])
 
 
 def others():

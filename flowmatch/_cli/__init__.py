@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import redirect_stderr, suppress
-from typing import Any, TextIO
+from typing import TextIO
 
 import click
 
@@ -133,7 +133,7 @@ def _invoke(arguments: list[str]) -> int:
 def _show_notices() -> None:
     said: set[str] = set()
 
-    def show(message: Any, *_: Any) -> None:
+    def show(message: object, *_: object) -> None:
         if str(message) not in said:
             said.add(str(message))
             print(harmless(f"flowmatch: note: {message}"), file=sys.stderr)

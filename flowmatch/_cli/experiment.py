@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import click
 
 from .._drawing.figures.sweep import draw_sweep
@@ -39,7 +37,7 @@ _USUAL = "placed_share,firm_rank,worker_rank,rotations"
 @click.option("--progress/--no-progress", default=None, help="By default, shown on a terminal.")
 def experiment(
     seeds: int, measures: str, output: str | None, plot: str | None, x: str | None,
-    jobs: int, dask: str | None, progress: bool | None, preferences: str | None, **options: Any,
+    jobs: int, dask: str | None, progress: bool | None, preferences: str | None, **options: object,
 ) -> None:  # fmt: skip
     """Measure random markets over a grid of parameters.
 

@@ -15,7 +15,7 @@ from .._files.text.numerals import parse
 from .._model.amounts import Amount, exact
 from .._model.faces.packed import PackedNetwork, as_market
 from .convert import save_problem, to_option
-from .inputs import given, limit_option
+from .inputs import Action, given, limit_option
 
 _FAMILIES: dict[str, Callable[..., Any]] = {
     "paper": families.paper_example,
@@ -35,7 +35,7 @@ def _hours(text: str) -> Amount | tuple[Amount, ...]:
     return tuple(map(_number, text.split(":"))) if ":" in text else _number(text)
 
 
-_PARAMETERS: dict[str, tuple[Callable[[str], Any], str, str]] = {
+_PARAMETERS: dict[str, tuple[Callable[[str], object], str, str]] = {
     "firms": (int, "N", "The number of firms."),
     "workers": (int, "N", "The number of workers."),
     "hours": (_hours, "N|LEAST:MOST", "Every quota, or the range that quotas are drawn from."),
@@ -52,11 +52,11 @@ _PARAMETERS: dict[str, tuple[Callable[[str], Any], str, str]] = {
 }
 
 
-def market_options(several: bool) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def market_options(several: bool) -> Callable[[Callable[..., object]], Callable[..., object]]:
     """Add the parameters of `random_market`; with `several`, each takes a comma-separated list."""
 
-    def reader(kind: Callable[[str], Any], form: str) -> Callable[..., Any]:
-        def read(_context: Any, _option: Any, text: str | None) -> Any:
+    def reader(kind: Callable[[str], object], form: str) -> Callable[..., object]:
+        def read(_context: object, _option: object, text: str | None) -> object:
             if text is None:
                 return None
             try:
@@ -66,7 +66,7 @@ def market_options(several: bool) -> Callable[[Callable[..., Any]], Callable[...
 
         return read
 
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+    def decorate(command: Action) -> Action:
         for name, (kind, form, about) in reversed(_PARAMETERS.items()):
             command = click.option(
                 f"--{name}", metavar=form, help=about, callback=reader(kind, form)

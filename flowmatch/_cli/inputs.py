@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
-from typing import Any
+from typing import Any, TypeAlias
 
 import click
 
@@ -24,6 +24,8 @@ from .._model.names import Name, Pair, unknown
 from .._runtime.collector import collector_paused
 from .._solve.stable_plan import stable_plan
 from .._stability.blocking import ADVERBS
+
+Action: TypeAlias = Callable[..., object]
 
 _HELP = {
     "firm_scores": "Matrix of the firms' scores; higher is better, 0 is unacceptable.",
@@ -98,11 +100,11 @@ class Inputs:
         return known[clean(text)]
 
 
-def takes_problem(then: str = "") -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def takes_problem(then: str = "") -> Callable[[Action], Action]:
     """Give a command PROBLEM or its stand-ins, `then` one more file; "[PLAN]" may be left out."""
     usage = f"PROBLEM {then}".strip()
 
-    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+    def decorate(command: Action) -> Action:
         @wraps(command)
         def with_inputs(
             files: tuple[str, ...], untie: bool, lottery: int | None, **options: Any
@@ -137,7 +139,7 @@ def takes_problem(then: str = "") -> Callable[[Callable[..., Any]], Callable[...
                 help="Break ties by lottery.",
             ),
         ]
-        result: Callable[..., Any] = with_inputs
+        result: Action = with_inputs
         for decorator in reversed(decorators):
             result = decorator(result)
         return result
@@ -192,7 +194,7 @@ def _option(name: str) -> Any:
     return click.option(f"--{word}", name, cls=InputOption, help=_HELP[name], **kind)
 
 
-def limit_option(what: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def limit_option(what: str) -> Callable[[Action], Action]:
     return click.option("--limit", type=click.IntRange(0), help=f"Raise the limit on {what}.")
 
 

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import warnings
 from pathlib import Path
 
 import click
 
 from .._files.disk import save, suffix_of
-from .._model.errors import notify
+from .._model.errors import notices_held, notify
 from .._report.page import page, ties_note
 from .inputs import Command, Inputs, takes_problem
 
@@ -24,10 +23,10 @@ def report(inputs: Inputs, output: str, title: str) -> None:
     PLAN is the firm-optimal plan by default.
     """
     suffix_of(output, ("html", "htm"), "a report")
-    with warnings.catch_warnings(record=True) as said:
+    with notices_held() as said:
         network = inputs.network
     for notice in said:
-        notify(str(notice.message))
+        notify(notice)
     ties = ties_note(network, given=bool(inputs.files))
     if inputs.lottery is not None or inputs.untie:
         ties = "Any were broken " + (
@@ -39,7 +38,7 @@ def report(inputs: Inputs, output: str, title: str) -> None:
         f"{r.brief() if r.roles else r.source}: {r.format}"
         for r in inputs.account.readings.values()
     ]
-    notes += [str(notice.message) for notice in said if not str(notice.message).startswith("read ")]
+    notes += [notice for notice in said if not notice.startswith("read ")]
     notes += [f"The plan is from {name}." for name in inputs.files]
     # The page is for sending, so it names the files but not the folders that they are in.
     paths = (

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -16,16 +15,16 @@ from .._files.text.labels import labels
 from .._model.allocation import Allocation
 from .._model.amounts import amounts, show
 from .._model.errors import counted
+from .._model.names import without_controls
 from .._stability.blocking import ADVERBS, BlockingCycle, blocking_arcs
 from .._transport.feasibility import why_not_saturating
 
 SHOWN = 50
-_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def harmless(text: str) -> str:
     """Text with no character that would steer a terminal. Those show as escapes."""
-    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+    return without_controls(text, lambda sign: ascii(sign)[1:-1], kept="\n\t")
 
 
 def emit(lines: Iterable[str], output: str | None = None, exact: bool = False) -> None:

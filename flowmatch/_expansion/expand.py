@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any, overload
+from typing import overload
 
-import networkx as nx
 import numpy as np
 
 from .._model.allocation import Allocation
@@ -13,7 +12,7 @@ from .._model.arrays import spread
 from .._model.faces.packed import Network, PackedNetwork, as_market, same_kind
 from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan
 from .._model.market import Market
-from .._model.names import Graph
+from .._model.names import AnyGraph, Graph
 from .copies import LIMIT, Copies, SubArcs
 
 
@@ -37,9 +36,7 @@ def expand(
     G: PackedNetwork, plan: PlanLike | None = None, *, limit: int | None = LIMIT
 ) -> PackedNetwork: ...
 @overload
-def expand(
-    G: nx.Graph[Any], plan: PlanLike | None = None, *, limit: int | None = LIMIT
-) -> Graph: ...
+def expand(G: AnyGraph, plan: PlanLike | None = None, *, limit: int | None = LIMIT) -> Graph: ...
 def expand(
     G: Network, plan: PlanLike | None = None, *, limit: int | None = LIMIT
 ) -> Graph | PackedNetwork:

@@ -16,6 +16,7 @@ from .._model.arrays import Array, totals
 from .._model.building.graph import unpack
 from .._model.faces.packed import Network, as_market
 from .._model.market import GROUPS, Market
+from .._model.names import AnyGraph
 from .._runtime.engine import LARGE
 from .._stability.solve import firm_optimal
 from .._transport.feasibility import feasibility
@@ -32,7 +33,7 @@ class Trial:
         return as_market(self.market, [GROUPS])
 
     @cached_property
-    def graph(self) -> nx.Graph[Any]:
+    def graph(self) -> AnyGraph:
         return self.market if isinstance(self.market, nx.Graph) else unpack(self.network)
 
     @cached_property

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from .._model.errors import InputError, some
+from .text.words import is_heading
 
 SHOWN = 20
 
@@ -22,6 +24,13 @@ class Reading:
     header: int | None = None  # counted from 1, and 0 for none
     roles: list[tuple[str, str, str]] = field(default_factory=list)
     inferred: bool = False
+
+    def is_plain(self) -> bool:
+        """Whether every column is used, and as its heading says."""
+        return all(
+            role != "ignored" and is_heading(re.sub(r" per \w+$", "", title))
+            for _, title, role in self.roles
+        )
 
     def brief(self) -> str:
         by_role: dict[str, list[str]] = {}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amounts, exact
@@ -22,7 +21,7 @@ from .grids.sources import is_frame, is_json, one_table, open_file, open_table
 from .layouts.finish import known_names
 from .options import Options
 from .summary import plan_sheets
-from .text.json_text import json_amount, json_text, label_of, parse_json
+from .text.json_text import Json, json_amount, json_text, label_of, parse_json
 from .text.labels import Labels, labels_of, names_by_label
 from .text.words import heading
 from .write import TABLE_SUFFIXES, table_files
@@ -32,7 +31,7 @@ PLAN_SUFFIXES = ("json", *TABLE_SUFFIXES)
 
 
 def read_plan(
-    source: Any,
+    source: Json,
     G: Network,
     *,
     encoding: str | None = None,
@@ -82,7 +81,7 @@ def read_hours(source: object, network: Market, options: Options) -> dict[Pair, 
 
 
 def _from_json(
-    document: Any, source: str, firms: dict[str, Any], workers: dict[str, Any], options: Options
+    document: Json, source: str, firms: dict[str, Json], workers: dict[str, Json], options: Options
 ) -> dict[Pair, Amount]:
     if isinstance(document, dict) and not all(isinstance(row, dict) for row in document.values()):
         known = ("version", "plan", "total_hours", "stable", "saturating")
@@ -105,7 +104,7 @@ def _from_json(
     return hours
 
 
-def _entry(item: Any, place: str, options: Options) -> tuple[tuple[str, str], Any]:
+def _entry(item: Json, place: str, options: Options) -> tuple[tuple[str, str], Json]:
     if isinstance(item, dict):
         fields = {heading(key): value for key, value in item.items()}
         item = [fields[name] for name in COLUMNS if name in fields]
@@ -124,7 +123,7 @@ def plan_rows(plan: Allocation, texts: Labels | None = None) -> list[tuple[str, 
     ]
 
 
-def plan_entries(plan: Allocation, texts: Labels | None = None) -> list[dict[str, Any]]:
+def plan_entries(plan: Allocation, texts: Labels | None = None) -> list[dict[str, Json]]:
     return [dict(zip(COLUMNS, (f, w, json_amount(x)))) for f, w, x in plan_rows(plan, texts)]
 
 

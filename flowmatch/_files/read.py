@@ -31,6 +31,7 @@ from .layouts.matrix_tables import read_matrices
 from .layouts.pair_table import read_pair_table
 from .layouts.ranked_lists import read_lists
 from .options import KINDS, PARTS, PREFERENCES, Options
+from .text.markup import root_of
 
 
 @overload
@@ -131,11 +132,20 @@ def read_market(
             market, unused = _read(source, parts, options)
         finally:
             _check_named(kept, options)
-    market = notify_unreturned(with_sides(market, options.sides))
+    market = with_sides(market, options.sides)
+    inferred = [] if quiet else [r for r in kept.readings.values() if r.inferred]
+    if inferred and len(market.arc_firm) and all(reading.is_plain() for reading in inferred):
+        lonely = sum(len(choices.agent) for choices in market.unreturned)
+        rest = f"; {counted(lonely, 'choice')} not returned" * bool(lonely)
+        notify(f"read {sizes(market)}{rest} (see `flowmatch inspect`)")
+        inferred = []
+    else:
+        notify_unreturned(market)
     if not len(market.arc_firm):
         notify("the problem has no acceptable pairs at all, so every plan is empty")
-    if not quiet and (inferred := [r.brief() for r in kept.readings.values() if r.inferred]):
-        notify(f"read {sizes(market)} from {'; '.join(inferred)}. `flowmatch inspect` says more")
+    if inferred:
+        how = "; ".join(reading.brief() for reading in inferred)
+        notify(f"read {sizes(market)} from {how}. `flowmatch inspect` says more")
     if unused:
         notify(unused)
     return market
@@ -199,6 +209,8 @@ def _layout(text: str, source: str) -> str:
         raise InputError(
             f"{source}: a PrefLib file has one side's lists; give it as --worker-lists or --firm-lists"
         )
+    if (root := root_of(text)) not in ("", "graphml") and suffix not in ("csv", "tsv"):
+        raise InputError(f"{source}: it is XML that starts with <{root}>, and not GraphML")
     if suffix in ("json", "graphml"):
         return suffix
     if start in "{<" and suffix not in ("csv", "tsv"):
@@ -207,7 +219,7 @@ def _layout(text: str, source: str) -> str:
 
 
 def _quotas(
-    parts: Mapping[str, Any], tables: Iterable[Table], options: Options
+    parts: Mapping[str, object], tables: Iterable[Table], options: Options
 ) -> tuple[Quotas, Quotas]:
     @cache
     def listed() -> set[str]:
@@ -220,13 +232,13 @@ def _quotas(
     return found[0], found[1]
 
 
-def _from_pairs(table: Table, parts: Mapping[str, Any], options: Options) -> Market:
+def _from_pairs(table: Table, parts: Mapping[str, object], options: Options) -> Market:
     _refuse(parts.keys() & PREFERENCES, "a whole problem")
     _refuse(parts.keys() & {"capacity", "cost"}, "a table of pairs; make it a column")
     return read_pair_table(table, _quotas(parts, [table], options), parts, options)
 
 
-def _from_parts(parts: Mapping[str, Any], options: Options) -> Market:
+def _from_parts(parts: Mapping[str, object], options: Options) -> Market:
     given, failed = {}, False
     for side in SIDES:
         kinds = [kind for kind in KINDS if f"{side}_{kind}" in parts]

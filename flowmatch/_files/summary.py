@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .._model.errors import counted, plural, some
 from .._stability.blocking import blocking_arcs
 from .._stability.explain import Reasons
 from .._transport.feasibility import why_not_saturating
-from .grids.delimited import Rows
+from .grids.delimited import Cell, Rows
 from .text.labels import clean, labels_of
 
 _STEPS = (1, 2, 3, 4, 5, 6, 11, 21, 51, 101, 201, 501, 1001)
@@ -81,9 +81,9 @@ def facts(plan: Allocation) -> list[tuple[str, str]]:
 def plan_sheets(plan: Allocation) -> dict[str, Rows]:
     """The sheets that follow the plan's own in a workbook."""
     market, texts, reasons = plan.market, labels_of(plan.market), Reasons(plan)
-    summary: list[Any] = [("summary", ""), *facts(plan)]
+    summary: list[Sequence[Cell]] = [("summary", ""), *facts(plan)]
     sheets: dict[str, Rows] = {"summary": summary}
-    left: list[Any] = [("side", "name", "hours left", "choice", "why no more")]
+    left: list[Sequence[Cell]] = [("side", "name", "hours left", "choice", "why no more")]
     for side, word in enumerate(market.sides):
         summary += [
             (),
@@ -92,7 +92,7 @@ def plan_sheets(plan: Allocation) -> dict[str, Rows]:
                 for rank, hours in hours_by_rank(plan, side)
             ),
         ]
-        rows: list[Any] = [(word, "quota", "placed", "left", "with")]
+        rows: list[Sequence[Cell]] = [(word, "quota", "placed", "left", "with")]
         label = dict(zip(market.names[1 - side], texts[1 - side]))
         numbers = (
             amounts(market.quotas[side], market.scale),
@@ -118,7 +118,10 @@ def plan_sheets(plan: Allocation) -> dict[str, Rows]:
                     (word, text, spare, *entry)
                     for entry in why or [("", "it has no acceptable partner")]
                 ]
-        title = re.sub(r"[\[\]:*?/\\']", " ", plural(word))[:31]
+        title = re.sub(r"[\[\]:*?/\\']", " ", plural(word))
+        title = title.encode("utf-16-le")[:62].decode(
+            "utf-16-le", "ignore"
+        )  # as Excel counts to 31
         taken = {"plan", "hours left", "history", *map(str.lower, sheets)}
         sheets[f"side {side + 1}" if title.lower() in taken else title] = rows
     return {

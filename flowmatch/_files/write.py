@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any
 
 import networkx as nx
 
@@ -15,6 +14,7 @@ from .._model.errors import InputError, notify, require_option, some
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import Plan
 from .._model.market import RULES
+from .._model.names import AnyGraph
 from .disk import FilePath, save, suffix_of
 from .documents.glasgow import write_glasgow
 from .documents.graphml import write_graphml
@@ -86,7 +86,7 @@ def table_files(path: FilePath, sheets: Mapping[str, Rows]) -> dict[Path, bytes]
     }
 
 
-def _notify_other_attributes(G: nx.Graph[Any], rules: Collection[str]) -> None:
+def _notify_other_attributes(G: AnyGraph, rules: Collection[str]) -> None:
     keys = {key for _, attributes in G.nodes(data=True) for key in attributes} - {
         *NODE_ATTRIBUTES,
         *IDENTITY,

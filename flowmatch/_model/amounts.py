@@ -6,6 +6,7 @@ import math
 import numbers
 import operator
 from collections.abc import Callable, Iterator, Sequence
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
@@ -58,7 +59,11 @@ def too_many_digits() -> LimitError:
 
 
 def exact(value: object) -> Amount:
-    """Read a number exactly, and a float as the decimal that it prints as."""
+    """Read a number exactly, and a float as the decimal that it prints as. A time is in hours."""
+    if isinstance(value, np.timedelta64) and not np.isnat(value):
+        value = value.astype("m8[us]").item()
+    if isinstance(value, timedelta):
+        value = Fraction(value // timedelta(microseconds=1), 3_600_000_000)
     if isinstance(value, float | np.floating):
         value = Decimal(str(value))
     if isinstance(value, Decimal):
@@ -67,7 +72,7 @@ def exact(value: object) -> Amount:
         if abs(value.adjusted()) >= MAX_DIGITS or len(value.as_tuple().digits) > MAX_DIGITS:
             raise too_many_digits()
         value = Fraction(value)
-    if isinstance(value, bool) or not isinstance(value, numbers.Rational):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Rational):
         raise InputError(f"{value!r} is not a number")
     top, bottom = int(value.numerator), int(value.denominator)
     if max(abs(top), bottom) >= _TOO_LONG:
@@ -141,7 +146,7 @@ def scaled(
         each = _scale_each(list(distinct), lambda at: place(firsts[at]), optional, signed)
         result = each.take(codes)
     else:
-        items = array.tolist() if kind else array
+        items = array.tolist() if kind not in ("", "m", "M") else list(array)
         if set(map(type, items)) <= {int} and (units := integers(items)).dtype != object:
             result = Scaled(units)
         else:
@@ -156,7 +161,7 @@ def _scale_each(values: Sequence[Any], place: Place, optional: bool, signed: boo
     known: dict[tuple[type, Any], Amount] = {}
     for index, value in enumerate(values):
         unlimited = not signed and isinstance(value, float | np.floating) and value == math.inf
-        if optional and (value is None or unlimited):
+        if optional and (value is None or unlimited or type(value).__name__ == "NAType"):
             read.append(None)
             continue
         try:

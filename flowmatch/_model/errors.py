@@ -6,9 +6,10 @@ import numbers
 import re
 import sys
 import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
-from typing import Any
 
 import networkx as nx
 
@@ -33,6 +34,9 @@ class Notice(UserWarning):
     """Something that flowmatch did with ordinary input, and that you may want to know."""
 
 
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
+
+
 def _own_frames() -> list[FrameType]:
     """The calls under way in flowmatch, from the latest back to the one that the user made."""
     frames = [sys._getframe(1)]
@@ -45,7 +49,21 @@ def _own_frames() -> list[FrameType]:
 
 def notify(message: str) -> None:
     """Issue a `Notice`, attributed to the first caller outside flowmatch."""
-    warnings.warn(message, Notice, stacklevel=len(_own_frames()) + 1)
+    if (held := _held.get()) is not None:
+        held.append(message)
+    else:
+        warnings.warn(message, Notice, stacklevel=len(_own_frames()) + 1)
+
+
+@contextmanager
+def notices_held() -> Iterator[list[str]]:
+    """Gather this thread's notices in place of issuing them. `catch_warnings` is not safe in threads."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 def public_caller() -> str:
@@ -81,10 +99,10 @@ def some(items: Sequence[object], most: int = 5, separator: str = ", ") -> str:
     return text if len(items) <= most else f"{text} and {len(items) - most} more"
 
 
-def require_count(name: str, value: Any, least: int = 0) -> int:
+def require_count(name: str, value: object, least: int = 0) -> int:
     if type(value) is int and value >= least:
         return value
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}")
     return int(value)
 

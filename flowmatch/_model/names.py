@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Collection, Hashable, Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
@@ -15,7 +16,20 @@ from .errors import InputError
 Name: TypeAlias = Hashable
 Pair: TypeAlias = tuple[Name, Name]
 Graph: TypeAlias = "nx.DiGraph[Any]"
+AnyGraph: TypeAlias = "nx.Graph[Any]"
+"""A graph argument, directed or not. NetworkX's stubs take only one exact type of node."""
+Attributes: TypeAlias = dict[str, Any]
+"""What NetworkX keeps on a node, an arc or a graph."""
 SIDES = ("firm", "worker")
+
+CONTROL = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069\ufeff\ufffe\uffff]"
+)
+"""Characters that steer a display, or that some file cannot hold."""
+
+
+def without_controls(text: str, replace: Callable[[str], str], kept: str = "") -> str:
+    return CONTROL.sub(lambda found: found[0] if found[0] in kept else replace(found[0]), text)
 
 
 class Agent(NamedTuple):
@@ -53,7 +67,7 @@ def other_side(side: str) -> str:
     return "worker" if side == "firm" else "firm"
 
 
-def unused(name: str, taken: Collection[Any]) -> str:
+def unused(name: str, taken: Collection[object]) -> str:
     while name in taken:
         name += "'"
     return name
@@ -74,7 +88,7 @@ def index_of(names: Iterable[Name], side: str) -> dict[Name, int]:
     return index
 
 
-def nearest(name: object, known: Iterable[Any]) -> str:
+def nearest(name: object, known: Iterable[object]) -> str:
     """A sentence ending that suggests the known name nearest to `name`, if one is near."""
     by_text = {str(other).casefold(): other for other in islice(known, 100_000)}
     close = difflib.get_close_matches(str(name).casefold()[:200], by_text, n=1, cutoff=0.5)
@@ -82,14 +96,16 @@ def nearest(name: object, known: Iterable[Any]) -> str:
 
 
 def unknown(
-    place: str, name: object, side: str, known: Collection[Any], others: Collection[Any] = ()
+    place: str, name: object, side: str, known: Collection[object], others: Collection[object] = ()
 ) -> InputError:
     """The error for a name that is not among the `known` ones of a side."""
     return InputError(f"{place}: {no_such(name, side, known, others)}")
 
 
-def no_such(name: object, side: str, known: Collection[Any], others: Collection[Any] = ()) -> str:
-    if isinstance(name, Hashable) and any(name == other for other in others):
+def no_such(
+    name: object, side: str, known: Collection[object], others: Collection[object] = ()
+) -> str:
+    if any(type(name) is type(other) and name == other for other in others):
         hint = f"; {name!r} is a {other_side(side)}"
     else:
         hint = nearest(name, known) or f"; correct it, or add that {side}"
@@ -101,7 +117,7 @@ def no_such(name: object, side: str, known: Collection[Any], others: Collection[
 
 
 def find(
-    index: Mapping[Name, int], name: Any, side: str, place: str, others: Collection[Any] = ()
+    index: Mapping[Name, int], name: Any, side: str, place: str, others: Collection[object] = ()
 ) -> int:
     """The position of an agent, given by name or as a node."""
     try:

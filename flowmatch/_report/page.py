@@ -5,8 +5,6 @@ from __future__ import annotations
 import html
 import json
 import os
-import re
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
@@ -24,15 +22,28 @@ from .._files.text.labels import labels
 from .._model.allocation import Allocation
 from .._model.amounts import amount, show
 from .._model.building.arguments import with_sides
-from .._model.errors import capitalised, counted, plural
+from .._model.errors import capitalised, counted, notices_held, plural
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import PlanLike, as_allocation
 from .._model.market import RULES, Market
+from .._model.names import without_controls
 from .._solve.stable_plan import stable_plan
 from .contents import Contents
 
 _NAMED = 30
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_VIEWER = """<div class="viewer">
+<div class="tools"><button data-zoom="1.5">Zoom in</button> <button data-zoom="0.6667">Zoom out</button>
+<button data-zoom="0">Fit</button> <span class="chosen"></span></div>
+<div class="frame" tabindex="0" role="group"
+aria-label="Figure; plus and minus zoom, and the arrow keys move">$figure</div>
+</div>"""
+_STEPPER = """<div class="stepper" hidden>
+<div class="tools"><button data-step="-1">Back</button> <button data-step="1">Next</button>
+<input type="range" min="0" value="0" aria-label="Step"></div>
+<p aria-live="polite"></p>
+<div class="frame" tabindex="0"></div>
+</div>$figure"""
+_FRAMES = {"network": _VIEWER, "expansion": _VIEWER, "rounds": _STEPPER, "rotations": _STEPPER}
 
 
 @dataclass(frozen=True)
@@ -92,9 +103,7 @@ def write_report(
 
 
 def page(plan: Allocation, title: str, ties: str, notes: Sequence[str]) -> str:
-    with warnings.catch_warnings(
-        action="ignore"
-    ):  # the browser has its own fonts, and room to zoom
+    with notices_held():  # the browser has room to zoom
         contents = Contents(plan)
         charts = [to_svg(rank_scene(plan, side), _chart_text(plan, side)) for side in (0, 1)]
     parts = ("choices", "blocking", "network", "expansion", "rounds", "rotations")
@@ -122,10 +131,13 @@ def page(plan: Allocation, title: str, ties: str, notes: Sequence[str]) -> str:
             for note in notes or ["The problem was given in Python."]
         ),
         table=_plan_table(plan),
-        **{part: contents.figures.get(part, "") for part in parts},
+        **{
+            part: Template(_FRAMES[part]).substitute(figure=contents.figures.get(part, ""))
+            for part in _FRAMES
+        },
         **{f"no_{part}": html.escape(contents.left_out.get(part, "")) for part in parts},
     )
-    return _UNPRINTABLE.sub("\ufffd", text)
+    return without_controls(text, lambda _: "\ufffd", kept="\n\t")
 
 
 def _chart_text(plan: Allocation, side: int) -> str:

@@ -11,14 +11,15 @@ import numpy as np
 
 from .._model.building.assemble import ABSENT, Arcs, arcs_of, assemble, hours_of
 from .._model.building.bipartite import Score, neighbour_lists
-from .._model.building.hours import pair_items
+from .._model.building.frames import entries
+from .._model.building.hours import is_by_pair, pair_items
 from .._model.building.preferences import ANYONE, pack_lists
 from .._model.building.ties import Seed
 from .._model.errors import InputError, counted, notify
 from .._model.market import Market
-from .._model.names import Pair
+from .._model.names import AnyGraph, Pair
 
-People: TypeAlias = "Mapping[Any, Any] | nx.Graph[Any]"
+People: TypeAlias = "Mapping[Any, Any] | AnyGraph"
 
 
 def double_cover(
@@ -29,7 +30,7 @@ def double_cover(
         if people.is_directed():
             raise InputError("roommates need an undirected graph, or each person's list")
         lists = neighbour_lists(people, score, seed)
-        if not isinstance(quota, Mapping):
+        if not hasattr(quota, "items"):
             quota = {node: own.get("quota", quota) for node, own in people.nodes(data=True)}
         own = {
             (a, b): edge["capacity"] for a, b, edge in people.edges(data=True) if "capacity" in edge
@@ -70,12 +71,12 @@ def double_cover(
 
 
 def _both_ways(capacity: Any) -> Any:
-    if not isinstance(capacity, Mapping):
+    if not is_by_pair(capacity):
         return capacity
     both: dict[Pair, object] = {}
     given = {
         tuple(key) if isinstance(key, frozenset) and not isinstance(value, Mapping) else key: value
-        for key, value in capacity.items()
+        for key, value in entries(capacity)
     }
     for a, b, hours in pair_items(given, "capacity"):
         if both.setdefault((a, b), hours) != hours or both.setdefault((b, a), hours) != hours:

@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
-from numpy.typing import DTypeLike
 
 from .collector import collector_paused
 
@@ -61,7 +60,7 @@ def engine_for(exact: np.dtype[np.generic], engine: str = "auto") -> str:
     return "python" if exact.hasobject else engine
 
 
-def columns(count: int, *kinds: DTypeLike) -> list[Vector]:
+def columns(count: int, *kinds: np.dtype[np.generic] | str) -> list[Vector]:
     """Uninitialised arrays whose entries at one index lie together, and so cost one cache miss."""
     record = _record(kinds)
     table = np.empty(count + 2, record)  # Numba would type a shorter column as contiguous
@@ -69,7 +68,7 @@ def columns(count: int, *kinds: DTypeLike) -> list[Vector]:
 
 
 @cache
-def _record(kinds: tuple[DTypeLike, ...]) -> np.dtype[np.void]:
+def _record(kinds: tuple[np.dtype[np.generic] | str, ...]) -> np.dtype[np.void]:
     return np.dtype([("", kind) for kind in kinds], align=True)
 
 

@@ -33,7 +33,7 @@ def max_stable_plan(
     G : networkx.DiGraph or PackedNetwork
     time_limit : float, optional
         Seconds to search for. 0 gives the first answer. By default the search stops after a fixed
-        amount of work, so that a seed gives the same plan on any machine.
+        amount of work, so that a seed gives the same plan with the same OR-Tools on one platform.
     seed : int or numpy.random.Generator
     progress : bool, optional
         Show the best value and the bound on standard error. By default, only if that is a terminal.

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeVar
 
 from .._model.errors import FlowmatchError, LimitError
 from .._runtime.interrupts import interrupts_deferred
+from .library import loading_ortools
 
 _SAFE = 2**62
 """CP-SAT refuses sums that could pass 64 bits."""
@@ -69,12 +70,13 @@ def minimise(
     watch: Callable[[float, float], None] | None = None,
     stop: Sequence[object] = (),
 ) -> Outcome:
-    """Solve on one thread, so that a limit on `work` gives the same answer on any machine.
+    """Solve on one thread, so that a limit on `work` repeats its answer.
 
     `watch` is called now and then with the best cost and bound. The search ends early if `stop`
     comes to hold anything.
     """
-    from ortools.sat.python import cp_model
+    with loading_ortools():
+        from ortools.sat.python import cp_model
 
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
     x = [model.new_int_var(0, most, "") for most in program.most]

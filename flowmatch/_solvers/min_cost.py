@@ -36,8 +36,11 @@ def min_cost_flow(tails: Array, heads: Array, most: Array, cost: Array, needs: A
 
 
 def _by_ortools(tails: Array, heads: Array, most: Array, cost: Array, needs: Array) -> Array | None:
-    """It works in 64-bit integers, and so exactly; None where the numbers do not fit those."""
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+    """It works in 64-bit integers, and so exactly; None if the numbers do not fit, or it is absent."""
+    try:
+        from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+    except ImportError:
+        return None
 
     if (
         max(

@@ -11,9 +11,9 @@ import numpy as np
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amount
 from .._model.arrays import Array, totals
-from .._model.errors import InfeasibleError, InputError, require_option
+from .._model.errors import InfeasibleError, InputError, require_option, some
 from .._model.faces.packed import Network
-from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan
+from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan, read_plan_argument
 from .._model.market import MINIMUMS, RULES
 from .._model.names import Pair
 from .._model.tiers import tiers
@@ -97,7 +97,8 @@ def augment(G: Network, plan: PlanLike, cycle: BlockingCycle) -> Plan:
     Raises
     ------
     InfeasibleError
-        If the plan has no room for the push, as when the cycle is from another plan.
+        If the push would take an agent below its minimum, since minimums do not keep a pair from
+        blocking; or if the cycle is from another plan.
 
     Examples
     --------
@@ -119,7 +120,16 @@ def pushed(before: Allocation, cycle: BlockingCycle) -> Allocation:
         hours[pair] = hours.get(pair, 0) - cycle.delta
         if hours[pair] < 0:
             raise InfeasibleError(f"{pair!r} has too few hours: the cycle is from another plan")
-    return as_allocation(before.market, hours, RULES)
+    after, broken = read_plan_argument(before.market, hours)
+    if broken:
+        (firm, worker), short = cycle.pair, all(fault.kind == "minimum" for fault in broken)
+        why = (
+            f"{firm} and {worker} block, but a minimum stops them"
+            if short
+            else "the cycle is from another plan"
+        )
+        raise InfeasibleError(f"{why}: after the push, {some(broken, separator='; ')}")
+    return after
 
 
 def wanted_below(plan: Allocation, side: int) -> Array:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, overload
+from typing import overload
 
-import networkx as nx
 import numpy as np
 
 from .._expansion.copies import LIMIT
@@ -16,7 +15,7 @@ from .._model.errors import InfeasibleError, InputError
 from .._model.faces.packed import Network, PackedNetwork, as_market, same_kind
 from .._model.faces.plan import Plan, as_plan
 from .._model.market import Market
-from .._model.names import Graph
+from .._model.names import AnyGraph, Graph
 from .._solvers.min_cost import cheapest
 from .feasibility import feasibility
 
@@ -72,7 +71,7 @@ def assignment_plan(G: Network) -> Plan:
 @overload
 def assignment_problem(G: PackedNetwork, *, limit: int | None = LIMIT) -> PackedNetwork: ...
 @overload
-def assignment_problem(G: nx.Graph[Any], *, limit: int | None = LIMIT) -> Graph: ...
+def assignment_problem(G: AnyGraph, *, limit: int | None = LIMIT) -> Graph: ...
 def assignment_problem(G: Network, *, limit: int | None = LIMIT) -> Graph | PackedNetwork:
     """Reduce uncapacitated transportation to assignment, by copying each agent once for each hour.
 

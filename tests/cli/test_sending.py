@@ -2,6 +2,8 @@
 
 import json
 import re
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import openpyxl
@@ -116,3 +118,10 @@ def test_a_vast_lattice_is_counted_and_cut_short(capsys):
     text = "".join(capsys.readouterr())
     assert f"{fm.count_stable_plans(fm.read('p.json')):,}" in text
     assert "--limit" in text
+
+
+def test_reports_in_threads_leave_the_warnings_alone():
+    before, G = list(warnings.filters), fm.from_preferences({"a" * 80: ["x"]}, {"x": "*"})
+    with ThreadPoolExecutor(4) as pool:
+        pages = set(pool.map(lambda _: fm.write_report(G).html, range(24)))
+    assert (len(pages), warnings.filters) == (1, before)

@@ -1,3 +1,4 @@
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -132,3 +133,8 @@ def test_a_plan_that_recurs_by_chance_does_not_end_random_dynamics():
     runs = [list(fm.dynamics(fm.random_market(4, 4, seed=seed), seed=seed)) for seed in range(200)]
     assert {run[-1].outcome for run in runs} == {"stable"}
     assert any(len({step.plan for step in run}) < len(run) for run in runs)
+
+
+@pytest.mark.parametrize(("hours", "tightness"), [(10**30, 1), (7, 1 - Fraction(1, 10**30))])
+def test_the_tightest_capacity_is_one_step(hours, tightness):
+    assert fm.random_market(1, 1, hours=hours, tightness=tightness)["f1"]["w1"]["capacity"] == 1

@@ -7,7 +7,7 @@ from pathlib import Path
 import networkx as nx
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import flowmatch as fm
@@ -58,13 +58,43 @@ AWKWARD += [
     (1, "a"),
 ]
 AWKWARD += [Fraction(1, 3), Decimal("1.5"), frozenset({1}), "hours", "sep=;", "{"]
-NAMES = st.sampled_from(AWKWARD) | st.text(max_size=4).filter(lambda text: "|" not in text)
+AWKWARD += [
+    "Total",
+    "Average",
+    "quota",
+    "key",
+    '{"ImportId"',
+    "[a]",
+    "a > b",
+    "a|b",
+    "a | b",
+    "<table>",
+]
+AWKWARD += ["flowmatch format version 9", "firm \\ worker", "V1", "#1"]
+NAMES = st.sampled_from(AWKWARD) | st.text(max_size=4)
+ALIKE = [
+    "2025-03-0{}",
+    "3/{}/2025 10:00",
+    "{}@b.org",
+    "choice {}",
+    "{}",
+    "0.{}5",
+    "V{}",
+    "Q [{}]",
+    "1:0{}",
+]
+"""A whole side of one shape can pass for a column of something else."""
+SIDE = st.lists(NAMES, max_size=4, unique=True) | st.builds(
+    lambda form, count: [form.format(at + 1) for at in range(count)],
+    st.sampled_from(ALIKE),
+    st.integers(1, 4),
+)
 AMOUNTS = st.sampled_from([0, 1, 3, 7.5, 1.234, 0.125, Fraction(1, 3), 10**15 + 1, 10**30, 1e-20])
 
 
 @st.composite
 def problems(draw):
-    firms, workers = (draw(st.lists(NAMES, max_size=4, unique=True)) for _ in range(2))
+    firms, workers = draw(SIDE), draw(SIDE)
 
     def lists(own, others):
         found = {}
@@ -105,7 +135,12 @@ def round_trip(G, name, layout):
 @settings(max_examples=settings.default.max_examples // 2)
 @given(G=problems())
 def test_problems_come_back_whole(name, layout, G):
-    assert oracle.contents(round_trip(G, name, layout)) == oracle.contents(G)
+    try:
+        back = round_trip(G, name, layout)
+    except fm.InputError as error:
+        assume("ranked lists cannot hold" not in str(error))
+        raise
+    assert oracle.contents(back) == oracle.contents(G)
 
 
 @pytest.mark.parametrize(("name", "layout"), FORMATS)

@@ -198,3 +198,24 @@ def test_random_quotas_for_each_side_in_fractions():
     quotas = [{G.nodes[v]["quota"] for v in oracle.side(G, side)} for side in (0, 1)]
     assert quotas == [{7.5}, {Fraction(k, 4) for k in range(4, 9)}]
     assert {hours for *_, hours in G.edges(data="capacity")} == {0.25}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_agents_score_is_on_the_arc_that_leaves_it(order):
+    B = nx.DiGraph()
+    B.add_weighted_edges_from([("a", "x", 9), ("a", "y", 1), ("x", "a", 1), ("y", "a", 9)][::order])
+    B["a"]["x"]["capacity"], B["x"]["a"]["capacity"] = 5, 2
+    G = fm.from_graph(B, firms=["a"], score="weight")
+    assert fm.stable_plan(G) == {("a", "x"): 1}
+    assert (G["a"]["x"]["capacity"], G["a"]["x"]["weight"]) == (2, 9)
+    B.add_edge("a", "z", weight=3)
+    with pytest.warns(fm.Notice, match="no reverse, so both ends take their 'weight'"):
+        fm.from_graph(B, firms=["a"], score="weight")
+
+
+@pytest.mark.parametrize("own", [None, nx.DiGraph([("y", "x"), ("x", "a")])])
+def test_a_subclass_may_have_its_own_attributes(own):
+    G = type("Mine", (nx.DiGraph,), {"_graph": own})()
+    G.add_nodes_from([("a", {"bipartite": 0}), *((w, {"bipartite": 1}) for w in "xy")], quota=1)
+    G.add_edges_from([("a", "x"), ("a", "y")], firm_rank=1, worker_rank=1)
+    assert fm.stable_plan(G) == fm.stable_plan(nx.freeze(G)) == {("a", "x"): 1}

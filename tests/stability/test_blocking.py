@@ -83,3 +83,14 @@ def test_agents_named_source_and_sink():
     G = fm.from_preferences({"source": ["sink"]}, {"sink": ["source"]})
     assert next(fm.blocking_cycles(G, {})).nodes == ("source'", "source", "sink", "sink'")
     assert fm.is_stable(G, fm.stable_plan(G).to_flow_dict())
+
+
+def test_a_push_that_a_minimum_stops_says_so():
+    G = fm.from_preferences(
+        {"a": ["x"], "b": ["x"]}, {"x": ["a", "b"]}, minimum={"firms": {"b": 1}}
+    )
+    plan = {("b", "x"): 1}
+    with pytest.raises(
+        fm.InfeasibleError, match="a minimum stops them: after the push, firm b has 0"
+    ):
+        fm.augment(G, plan, next(fm.blocking_cycles(G, plan)))

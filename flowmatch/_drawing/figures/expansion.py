@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from ..layout.arc_marks import faint_bundle
 from ..layout.columns import Columns, unit_positions
 from ..layout.network_scene import network_scene
 from ..layout.ordering import arrange, order_notes
-from ..layout.placing import connect, read_positions, spread_out
+from ..layout.placing import Positions, connect, read_positions, spread_out
 from ..marks.lettering import shown, widest
 from ..marks.scene import Box, Bundle, Label, Scene, corners, rgba
 from ..marks.styles import DETAILED, FAINT, GREY, NAMED, agent_colour, tint
@@ -52,7 +51,7 @@ def draw_expansion(
     ax: Axes | None = None,
     *,
     order: str = "auto",
-    pos: Mapping[Any, Any] | None = None,
+    pos: Positions | None = None,
 ) -> Axes:
     """Draw the sub-agents, grouped by agent, with Z solid and the other arcs of pi' faint.
 
@@ -104,7 +103,7 @@ def draw_side_by_side(
     return show_scene(scene, ax)
 
 
-def expansion_scene(expanded: Expanded, order: str, pos: Mapping[Any, Any] | None) -> Scene:
+def expansion_scene(expanded: Expanded, order: str, pos: Positions | None) -> Scene:
     network, H, counts = expanded.network, expanded.H, expanded.counts
     sub_names = shown([*H.firms, *H.workers], brief=True)
     columns = [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
@@ -14,7 +14,16 @@ from ..._model.errors import InputError, LimitError
 from ..._model.names import Graph
 from ..layout.arc_marks import load_style, load_text, load_width
 from ..layout.layers import layered
-from ..layout.placing import Wish, connect, grown, rank_wishes, read_positions, smooth, spread_out
+from ..layout.placing import (
+    Positions,
+    Wish,
+    connect,
+    grown,
+    rank_wishes,
+    read_positions,
+    smooth,
+    spread_out,
+)
 from ..marks.lettering import shown, text_size
 from ..marks.scene import Box, Label, Line, Point, Scene
 from ..marks.styles import DETAILED
@@ -32,7 +41,7 @@ def draw_flow(
     terminals: Iterable[Hashable] | None = None,
     walk: Sequence[Arc] | None = None,
     ranks: bool = False,
-    pos: Mapping[Any, Any] | None = None,
+    pos: Positions | None = None,
 ) -> Axes:
     """Draw a digraph of up to 400 arcs from left to right, with flow/capacity on the arcs.
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Hashable
+from typing import TYPE_CHECKING
 
 from ..._model.allocation import Allocation
 from ..._model.errors import InputError
@@ -13,6 +13,7 @@ from ..._model.market import RULES, Market
 from ..._stability.blocking import BlockingCycle, augment, blocking_cycles
 from ..layout.columns import Columns, unit_positions
 from ..layout.network_scene import network_scene
+from ..layout.placing import Positions
 from ..render.output import show_scene
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def draw(
     ranks: bool = False,
     terminals: bool = False,
     order: str = "auto",
-    pos: Mapping[Any, Any] | None = None,
+    pos: Positions | None = None,
 ) -> Axes:
     """Draw firms and workers in two columns, with their quotas and the hours on each arc.
 
@@ -83,7 +84,7 @@ def draw_cycle(
     *,
     ranks: bool = False,
     order: str = "auto",
-    pos: Mapping[Any, Any] | None = None,
+    pos: Positions | None = None,
 ) -> Axes:
     """Draw a blocking cycle over the network, with its direction and its +δ and −δ.
 

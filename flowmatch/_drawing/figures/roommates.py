@@ -14,7 +14,7 @@ from ..._model.errors import InputError, LimitError
 from ..._model.names import find
 from ..._roommates.cover import People, double_cover
 from ..layout.arc_marks import load_width
-from ..layout.placing import Wish, connect, grown, read_positions, spread_out
+from ..layout.placing import Positions, Wish, connect, grown, read_positions, spread_out
 from ..marks.lettering import shown, text_size
 from ..marks.scene import Box, Label, Scene
 from ..marks.styles import FAINT, NAMED
@@ -29,7 +29,7 @@ def draw_roommates(
     plan: Mapping[Any, Any] | None = None,
     ax: Axes | None = None,
     *,
-    pos: Mapping[Any, Any] | None = None,
+    pos: Positions | None = None,
 ) -> Axes:
     """Draw a one-sided market on a circle, with a plan's hours. Halves, which lie on odd cycles, are dashed.
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +19,7 @@ from ..marks.scene import Box, Bundle, Label, Scene, corners, rgba
 from ..marks.styles import NAMED, NAVY, VERMILION, agent_colour, tint
 from .arc_marks import load_text
 from .ordering import arrange
-from .placing import read_positions, spread_out
+from .placing import Positions, read_positions, spread_out
 
 _ROOMY = 24
 """Up to this many agents a side, rows are far enough apart to label the arcs between them."""
@@ -42,7 +42,7 @@ class Columns:
     network: Market
     plan: Allocation | None
     order: str = "auto"
-    pos: Mapping[Any, Any] | None = None
+    pos: Positions | None = None
     ranks: bool = False
     terminals: bool = False
     coloured: bool = False

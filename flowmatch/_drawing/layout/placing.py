@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -116,7 +116,11 @@ def grown(build: Callable[[float], tuple[Scene, Sequence[Wish]]]) -> Scene:
     return scene
 
 
-def read_positions(pos: Mapping[Any, Any], nodes: Sequence[Hashable], default: Array) -> Array:
+Positions: TypeAlias = Mapping[Any, Sequence[float] | Array]
+"""A point for each of some nodes, as NetworkX's layouts give."""
+
+
+def read_positions(pos: Positions, nodes: Sequence[Hashable], default: Array) -> Array:
     """The `default` positions, one row for each node, overridden by the user's."""
     at, points = {node: i for i, node in enumerate(nodes)}, default.astype(float)
     if not isinstance(pos, Mapping):

@@ -7,14 +7,16 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..._model.errors import notify
-from ..._model.names import Name, SubAgent
+from ..._model.names import CONTROL, Name, SubAgent
 from .styles import FONTS
 
+if TYPE_CHECKING:
+    from matplotlib.font_manager import FontProperties
+
 _SUBSCRIPT = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 _INDEXED = re.compile(r"([^\W\d_])([0-9]+)")
 _LONGEST = 50
 _ALWAYS_THERE = "DejaVu Sans"
@@ -41,7 +43,7 @@ def shown(names: Sequence[Name], brief: bool = False) -> list[str]:
             return f"{found[1]}{subscript(found[2])}{',' if long else ''}{subscript(name.copy)}"
         return str(name.copy) if brief and len(agent) > 3 else agent + subscript(name.copy)
 
-    return _shortened([_CONTROL.sub(" ", text(name)) for name in names])
+    return _shortened([CONTROL.sub(" ", text(name)) for name in names])
 
 
 def _shortened(texts: list[str]) -> list[str]:
@@ -57,7 +59,7 @@ def _shortened(texts: list[str]) -> list[str]:
     return [short.get(text, text) for text in texts]
 
 
-def font_for(text: str, style: str) -> Any:
+def font_for(text: str, style: str) -> FontProperties:
     """The user's Matplotlib font, and after it any that the text needs."""
     import matplotlib
 
@@ -67,7 +69,7 @@ def font_for(text: str, style: str) -> Any:
 
 
 @lru_cache(maxsize=256)
-def _font(style: str, families: tuple[str, ...]) -> Any:
+def _font(style: str, families: tuple[str, ...]) -> FontProperties:
     from matplotlib.font_manager import FontProperties
 
     font = FONTS[style]
@@ -118,13 +120,15 @@ def text_size(text: str, style: str) -> tuple[float, float]:
     """The width and height in points, with room for a renderer's rounding."""
     from matplotlib.font_manager import findfont
 
+    # A sign that no font has is measured as a box, since Matplotlib would warn of it each time.
+    text = "".join(sign if sign.isascii() or _family_with(sign) else "■" for sign in text)
     font = font_for(text, style)
     width = _width(text, font, findfont(font)) * 1.06 + 1.5 if text else 0
     return width, FONTS[style].size * 1.25
 
 
 @lru_cache(maxsize=65536)
-def _width(text: str, font: Any, _file: str) -> float:
+def _width(text: str, font: FontProperties, _file: str) -> float:
     """The font's file is in the key, since the user can change what "serif" stands for."""
     from matplotlib.textpath import text_to_path
 

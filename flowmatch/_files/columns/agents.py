@@ -140,7 +140,7 @@ def confirm_name(sheet: Sheet, listed: set[str]) -> None:
 def listed_in(sheet: Sheet) -> set[str]:
     """The `mentions` in a sheet, but for its own names."""
     others = [cells for at, cells in enumerate(sheet.cells) if at not in sheet.roles["name"]]
-    return mentions({*chain.from_iterable(others), *sheet.titles})
+    return mentions({*chain.from_iterable(others), *sheet.titles, *sheet.table.aliases.values()})
 
 
 def agents_of(

@@ -13,7 +13,7 @@ import networkx as nx
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError, some
 from ..grids.other_tools import TIE
-from ..grids.table import Table
+from ..grids.table import Table, is_own
 from ..options import column_flag
 from ..text.labels import clean
 from ..text.numerals import UNACCEPTABLE, is_number
@@ -60,6 +60,8 @@ class Splitter:
         label = self.table.label(text)
         if self._known(label):
             return [[label]]
+        if self.table.aliases or (self.partners is None and is_own(self.table)):
+            return [self._tie(label)] if label else []
         if label == "0" or label.casefold() in UNACCEPTABLE:
             return []
         ways = [[self._tie(label)]]
@@ -182,6 +184,8 @@ def find_grid(sheet: Sheet, partners: Known | None, kind: str) -> None:
 def find_choices(sheet: Sheet, splitter: Splitter) -> None:
     if sheet.grid or "choice" in sheet.told:
         columns = sheet.roles.get("choice", [])
+        if sheet.own and columns:
+            columns += _run_on(sheet, splitter, max(columns) + 1, False)
     elif sheet.header is None:
         columns = _run_on(sheet, splitter, max(chain.from_iterable(sheet.roles.values())) + 1, True)
     else:
@@ -232,8 +236,6 @@ def _headed(sheet: Sheet, splitter: Splitter) -> list[int]:
         return said or (in_series and (hits[at] != 0 if known else sheet.kind(at) != "address"))
 
     numbered = [at for at in free if is_numbered(at)]
-    if sheet.own:
-        return numbered
     # "Reason for 1st choice" is numbered too.
     numbered = [
         at

@@ -222,6 +222,7 @@ def _columns(
         sample = next(content, None)
         is_total = (
             table.options.totals != "keep"
+            and (table.options.totals or names[0] != CORNER)
             and may_be_totals(label, len(body), kind == "ranks")
             and all(
                 ends_with_sum(

@@ -21,8 +21,6 @@ _OTHER_LAYOUTS = (
     "; matrices and ranked lists are read with --firm-scores, --firm-ranks or --firm-lists, "
     "and the same for workers"
 )
-OWN_PAIRS = ["firm", "worker", "firm_rank", "worker_rank", "capacity", "demand", "supply"]
-"""How the header starts in a table that flowmatch wrote."""
 
 
 class _Columns:

@@ -12,18 +12,15 @@ from itertools import chain, islice, pairwise
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError, notify, some
 from ..account import account
-from ..grids.table import BROKEN, HEADER_WITHIN, Row, Table, cell, letter
+from ..grids.table import BROKEN, HEADER_WITHIN, Row, Table, cell, is_own, letter
 from ..options import AGENT_ROLES, column_flag, flag
 from ..text.labels import clean
 from ..text.moments import is_moment
 from ..text.numerals import UNACCEPTABLE, is_number
 from ..text.spelling import folded
-from ..text.words import CHOICE, Vocabulary, heading, is_heading, numbers_in, place_of, words
+from ..text.words import CHOICE, STAMP, Vocabulary, heading, is_heading, numbers_in, place_of, words
 
 _SAMPLE = 40
-_OWN_START = re.compile(
-    r"(firm|worker|group),(quota|demand|supply)(,(minimum|group|group_key|key|choice \d+))*"
-)
 _SURVEY_COLUMNS = Vocabulary(
     "startdate enddate status responsetype ipaddress progress duration finished recordeddate responseid",
     "distributionchannel userlanguage location(lat|long)itude starttime completiontime lastmodifiedtime",
@@ -78,15 +75,22 @@ class Sheet:
     grid: dict[int, str] = field(default_factory=dict)  # columns that are headed by a partner
     codes: list[str] = field(default_factory=list)  # other headings for the same columns
 
+    named: Collection[str] = ()  # the `mentions` of the input's other tables
+
     def __post_init__(self) -> None:
         self.width = max(map(len, [self.titles, *(row for _, row in self.rows)]))
         self.titles = [text.strip() for text in self.titles] + [""] * (
             self.width - len(self.titles)
         )
-        self.own = self.header == 0 and bool(
-            _OWN_START.fullmatch(",".join(self.titles).rstrip(","))
-        )
+        self.own = self.header == 0 and is_own(self.table)
         self.roles |= told_roles(self.table, self.titles, AGENT_ROLES, self.codes)
+        if self.own:  # nothing is guessed in a table that describes itself
+            said: dict[str, list[int]] = {}
+            for at in (at for at in self.free() if self.titles[at]):
+                role = self.titles[at].partition(" ")[0] if at else "name"
+                role = "quota" if role in ("demand", "supply") else role
+                said.setdefault(role, []).append(at)
+            self.roles = said | self.roles
         self.told = set(self.roles)
 
     def one(self, role: str) -> int | None:
@@ -111,9 +115,18 @@ class Sheet:
         """The commonest shape of a column's cells."""
         shapes = Counter[str]()
         for text, count in islice(self.cells[at].items(), 200):
-            shapes[shape(text)] += count
+            shapes["text" if self._is_dated_name(at, text) else shape(text)] += count
         del shapes["gap"]
         return max(shapes, key=shapes.__getitem__, default="gap")
+
+    def _is_dated_name(self, at: int, text: str) -> bool:
+        """A shift may be called by its date."""
+        title = self.titles[at]
+        return (
+            shape(text) == "moment"
+            and not STAMP.in_(title)
+            and (folded(clean(text)) in self.named or place_of(title) is not None)
+        )
 
     def is_bookkeeping(self, at: int) -> bool:
         """Whether a survey tool added this column by itself."""
@@ -199,17 +212,15 @@ def frame(table: Table, others: set[str]) -> Sheet:
         raise InputError(f"{table.source}: it is empty")
     codes: list[str] = []
     told, header = table.options.header_of(table.part), None
-    tags = next(
-        (at for at, (_, row) in enumerate(rows[:5]) if any('{"ImportId"' in text for text in row)),
-        0,
-    )
+    marked = (at for at, (_, row) in enumerate(rows[:5]) if '{"ImportId"' in "".join(row))
+    tags = 0 if is_own(table) else next(marked, 0)
     if told is not None:
         if told > len(table.rows):
             raise InputError(f"{table.source}: it has no row {told} to be the header")
         header, start = told - 1 if told else None, sum(number < told for number, _ in rows)
     elif table.places:  # a grid that we made
         header, start = (0, 1) if table.places[0].startswith("its") else (None, 0)
-    elif rows[0][0] == 0 and _OWN_START.fullmatch(",".join(rows[0][1]).rstrip(",")):
+    elif is_own(table):
         header, start = 0, 1
     else:
         start = tags or _first_data_row(table, rows, others)
@@ -225,9 +236,9 @@ def frame(table: Table, others: set[str]) -> Sheet:
     body = [
         item
         for at, item in enumerate(rows)
-        if at >= start and not (tags and at == tags) and item[1] != titles
+        if at >= start and not (tags and at == tags) and (item[1] != titles or is_own(table))
     ]
-    return Sheet(table, header, titles, body, codes=codes)
+    return Sheet(table, header, titles, body, codes=codes, named=others)
 
 
 def _header_among(above: list[Row], body: list[list[str]]) -> tuple[int, list[str]]:

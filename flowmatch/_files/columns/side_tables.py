@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, cast
 
-from ..._model.amounts import Amount, amounts, exact, show
-from ..._model.building.hours import pair_items
+from ..._model.amounts import Amount, amounts, exact, scaled, show
+from ..._model.building.frames import entries
+from ..._model.building.hours import is_by_pair, pair_items
 from ..._model.errors import InputError
 from ..._model.names import SIDES, Name, no_such, unknown
 from ..account import fault, going_on
@@ -47,9 +48,9 @@ class Quotas:
             own = {label: label for label in own}
         agents.notify(self.source)
         changed = {
-            key: {own.get(label, label): value for label, value in entries.items()}
+            key: {own.get(label, label): value for label, value in given.items()}
             for key in ("by_label", "places", "names", "minimum", "group")
-            if (entries := getattr(self, key)) is not None
+            if (given := getattr(self, key)) is not None
         }
         return replace(self, **cast("Any", changed))
 
@@ -86,7 +87,9 @@ def read_quotas(
     if (number := _one_amount(value, part, options)) is not None:
         return Quotas(part, None, number)
     if hasattr(value, "items") and not is_frame(value):
-        return Quotas(part, {clean(str(name)): quota for name, quota in value.items()})
+        given = {clean(str(name)): quota for name, quota in entries(value)}
+        units, scale, _ = scaled([*given.values()], lambda at: f"{part} of {[*given][at]!r}")
+        return Quotas(part, dict(zip(given, amounts(units, scale))))
     table = open_table(value, part, options)
     cells = [[text for text in row if text.strip()] for _, row in table.filled()]
     if len(cells) > 1 and {*map(len, cells)} == {1} and all(is_number(row[0]) for row in cells[1:]):
@@ -171,7 +174,7 @@ def read_by_pair(value: Any, role: str, known: tuple[Known, Known], options: Opt
     """A `capacity` or `cost` argument for a builder, from a number, a mapping or a table."""
     if value is None or (number := _one_amount(value, role, options)) is not None:
         return None if value is None else number
-    if isinstance(value, Mapping):
+    if is_by_pair(value):
         return {(clean(str(f)), clean(str(w))): n for f, w, n in pair_items(value, role)}
     blank = UNLIMITED if role == "capacity" else BLANK
     return amounts_by_pair(open_table(value, role, options), role, known, blank)

@@ -16,7 +16,7 @@ from ..._model.building.graph_rules import RULE_ATTRIBUTES, rule_attributes
 from ..._model.building.identity import IDENTITY, UNRETURNED, unreturned_by_name
 from ..._model.errors import InputError, counted
 from ..._model.market import Market
-from ..._model.names import SIDES, Agent
+from ..._model.names import SIDES, Agent, Attributes
 from ..account import account, going_on
 from ..disk import located
 from ..options import check_version, version_of
@@ -54,8 +54,8 @@ class _Reader:
         self.keys: dict[str, _Key] = {}
         self.defaults: dict[str, dict[str, object]] = {"node": {}, "edge": {}, "graph": {}}
         self.own: dict[str, object] = {}
-        self.nodes: list[tuple[str, dict[str, Any]]] = []
-        self.arcs: list[tuple[str, str, dict[str, Any]]] = []
+        self.nodes: list[tuple[str, Attributes]] = []
+        self.arcs: list[tuple[str, str, Attributes]] = []
         self.holders = [self.own]
         self.key = _Key("", "", str)
         self.pieces: list[str] = []
@@ -76,15 +76,18 @@ class _Reader:
         elif tag == "key":
             convert = _TYPES.get(given.get("attr.type", ""), str)
             self.key = self.keys[given["id"]] = _Key(
-                given.get("attr.name", ""), given.get("for", "all"), convert
+                given.get("attr.name", given["id"]), given.get("for", "all"), convert
             )
         elif tag == "graph" and len(self.holders) == 1:
             self.graphs, self.directed = self.graphs + 1, given.get("edgedefault") == "directed"
+            self.holders.append(self.own)
+        elif tag in ("graph", "port"):  # data is its own element's, and not the node's round it
+            self.holders.append({})
         elif tag == "hyperedge":
             raise ValueError("it has a hyperedge")
 
     def end(self, tag: str) -> None:
-        if tag in ("node", "edge"):
+        if tag in ("node", "edge", "graph", "port"):
             self.holders.pop()
         elif tag in ("data", "default") and (text := "".join(self.pieces)):
             name, scope, convert = self.key

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from decimal import Decimal
-from typing import Any
 
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError
 from ..._model.names import SIDES, read_sides, unknown
 from ..account import Reading, account
 from ..options import Options, column_flag
-from ..text.json_text import label_of, without_repeats
+from ..text.json_text import Json, label_of, without_repeats
 from ..text.words import GROUP, MINIMUM, QUOTA, heading, side_of
 
 KEYS = (
@@ -30,8 +29,8 @@ KEYS = (
 
 
 def in_our_words(
-    document: Any, remarks: Collection[str], reading: Reading, options: Options
-) -> Any:
+    document: Json, remarks: Collection[str], reading: Reading, options: Options
+) -> Json:
     if not isinstance(document, dict) or {"firms", "workers"} <= set(map(heading, document)):
         return document
     told = {}
@@ -62,7 +61,7 @@ def in_our_words(
         if key not in roles and _is_amounts(document[key]) and (QUOTA.in_(key) or MINIMUM.in_(key))
     ]
     roles |= dict(zip(_firms_first(document, lists, numbers, options), wanted))
-    result: dict[str, Any] = {
+    result: dict[str, Json] = {
         str(roles.get(key, key)): value
         for key, value in document.items()
         if key not in numbers and roles.get(key) != "ignore"
@@ -83,7 +82,7 @@ def _is_amounts(value: object) -> bool:
     )
 
 
-def _lists_of(value: Any) -> dict[str, Any] | None:
+def _lists_of(value: Json) -> dict[str, Json] | None:
     """Agents by name, from an object or from a list of records, if that is what this is."""
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         key = next((k for k in value[0] if heading(k) in ("name", "id", "code")), None)
@@ -107,7 +106,7 @@ def _lists_of(value: Any) -> dict[str, Any] | None:
 
 
 def _firms_first(
-    document: Mapping[str, Any], keys: list[str], numbers: list[str], options: Options
+    document: Mapping[str, Json], keys: list[str], numbers: list[str], options: Options
 ) -> list[str]:
     def leaning(key: str) -> tuple[int, ...]:
         agents, side = _lists_of(document[key]) or {}, side_of(key)
@@ -126,7 +125,7 @@ def _firms_first(
     return sorted(keys, key=leaning)
 
 
-def _open_records(result: dict[str, Any]) -> None:
+def _open_records(result: dict[str, Json]) -> None:
     """Take ``{"capacity": 2, "preferences": [...]}`` apart, as algmatch has it."""
     groups = {
         name: {"firms": [], "ranking": v} if isinstance(v, list) else v
@@ -172,7 +171,7 @@ def _role(key: str, value: object, owner: str) -> str:
     )
 
 
-def _add_amounts(result: dict[str, Any], key: str, value: dict[str, Any]) -> str:
+def _add_amounts(result: dict[str, Json], key: str, value: dict[str, Json]) -> str:
     """Give quotas or minimums to the side whose names they have."""
     owners = [
         side

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, partial
-from typing import Any
 
 from ..._model.amounts import amounts, single
 from ..._model.building.arguments import with_arguments
@@ -18,7 +17,15 @@ from ..account import Reading, account, fault, going_on
 from ..contents import has_gaps, pair_amounts, ranked_lists
 from ..disk import located
 from ..options import FORMAT_VERSION, Options, check_version, version_of
-from ..text.json_text import by_label, json_amount, json_text, label_of, parse_json, without_repeats
+from ..text.json_text import (
+    Json,
+    by_label,
+    json_amount,
+    json_text,
+    label_of,
+    parse_json,
+    without_repeats,
+)
 from ..text.labels import clean, decode_key, keys, labels, labels_of, renamed
 from ..text.numerals import parse_text
 from ..text.spelling import look_alikes, notify_alike
@@ -29,7 +36,7 @@ from .node_link import is_node_link, read_node_link
 _REMARKS = ("comment", "description", "note", "notes", "schema", "source", "title")
 
 
-def sections(document: Any, known: tuple[str, ...], source: str) -> dict[str, Any]:
+def sections(document: Json, known: tuple[str, ...], source: str) -> dict[str, Json]:
     """The top-level entries under their proper keys, once the version is known to be readable."""
     if not isinstance(document, dict):
         raise InputError(f"{source}: expected an object with the keys {', '.join(known)}")
@@ -43,7 +50,7 @@ def sections(document: Any, known: tuple[str, ...], source: str) -> dict[str, An
     return {key: value for key, value in found.items() if value is not None}
 
 
-def number_of(value: Any, place: str, options: Options) -> Any:
+def number_of(value: Json, place: str, options: Options) -> Json:
     """Read an amount that is written as text. Anything else is left for the builder to check."""
     if isinstance(value, str):
         return parse_text(value, place, options.decimal)
@@ -80,7 +87,7 @@ def read_json(text: str, reading: Reading, options: Options) -> Market:
         return renamed(with_arguments(market, *_rules(document, options, source), anyone), names)
 
 
-def _check_names(lists: Sequence[dict[str, Any]], source: str, options: Options) -> None:
+def _check_names(lists: Sequence[dict[str, Json]], source: str, options: Options) -> None:
     for side, own, partners in zip(SIDES, lists, lists[::-1]):
         notify_alike(source, look_alikes(own), side, same=False)
         absent = []
@@ -114,8 +121,8 @@ def _check_names(lists: Sequence[dict[str, Any]], source: str, options: Options)
             )
 
 
-def _rules(document: Mapping[str, Any], options: Options, source: str) -> tuple[object, object]:
-    def labelled(value: Any, place: str) -> Any:
+def _rules(document: Mapping[str, Json], options: Options, source: str) -> tuple[object, object]:
+    def labelled(value: Json, place: str) -> Json:
         return (
             [labelled(v, place) for v in value]
             if isinstance(value, list)
@@ -142,7 +149,7 @@ def _rules(document: Mapping[str, Any], options: Options, source: str) -> tuple[
     return groups, minimum
 
 
-def _lists(document: Mapping[str, Any], side: str, options: Options) -> dict[str, Any]:
+def _lists(document: Mapping[str, Json], side: str, options: Options) -> dict[str, Json]:
     if f"{side}s" not in document:
         raise InputError(f"the key '{side}s' is missing")
     value = document[f"{side}s"]
@@ -152,7 +159,7 @@ def _lists(document: Mapping[str, Any], side: str, options: Options) -> dict[str
         value = without_repeats([(label_of(name, f"{side}s"), ANYONE) for name in value])
     cleaned = cache(clean)
 
-    def label(entry: Any, name: str) -> str:
+    def label(entry: Json, name: str) -> str:
         return (
             cleaned(entry)
             if type(entry) is str
@@ -171,7 +178,7 @@ def _lists(document: Mapping[str, Any], side: str, options: Options) -> dict[str
     return lists
 
 
-def _by_side(document: Mapping[str, Any], key: str, side: str) -> dict[str, Any]:
+def _by_side(document: Mapping[str, Json], key: str, side: str) -> dict[str, Json]:
     sides = by_label(document.get(key, {}), repr(key))
     for stray in sides.keys() - {"firms", "workers", "groups"}:
         raise InputError(f"{key!r} has the key {stray!r}; its keys are firms and workers")
@@ -179,7 +186,7 @@ def _by_side(document: Mapping[str, Any], key: str, side: str) -> dict[str, Any]
 
 
 def _with_ranks(
-    name: str, ranks: Any, side: str, own: dict[str, Any], partners: dict[str, Any]
+    name: str, ranks: Json, side: str, own: dict[str, Json], partners: dict[str, Json]
 ) -> Ranked:
     place = f"the ranks of {side} {name!r}"
     if name not in own:
@@ -202,7 +209,7 @@ def _with_ranks(
     return ranked
 
 
-def _quotas(value: Any, role: str, options: Options, source: str) -> Any:
+def _quotas(value: Json, role: str, options: Options, source: str) -> Json:
     if isinstance(value, list):
         return [number_of(item, role, options) for item in value]
     if not isinstance(value, dict):
@@ -217,7 +224,7 @@ def _quotas(value: Any, role: str, options: Options, source: str) -> Any:
     return quotas
 
 
-def _by_pair(value: Any, role: str, options: Options) -> Any:
+def _by_pair(value: Json, role: str, options: Options) -> Json:
     return (
         nested_amounts(value, role, options)
         if isinstance(value, dict)
@@ -225,7 +232,7 @@ def _by_pair(value: Any, role: str, options: Options) -> Any:
     )
 
 
-def nested_amounts(value: Any, role: str, options: Options) -> dict[tuple[str, str], Any]:
+def nested_amounts(value: Json, role: str, options: Options) -> dict[tuple[str, str], Json]:
     return {
         (firm, worker): number_of(number, f"{role} of {(firm, worker)!r}", options)
         for firm, row in by_label(value, role).items()
@@ -240,8 +247,8 @@ def _entries(ties: Iterable[list[str]]) -> list[str | list[str]]:
 def write_json(network: Market) -> str:
     names = network.firms, network.workers
     texts = labels_of(network)
-    document: dict[str, Any] = {"version": version_of(network)}
-    extras: dict[str, dict[str, Any]] = {"ranks": {}, "names": {}}
+    document: dict[str, Json] = {"version": version_of(network)}
+    extras: dict[str, dict[str, Json]] = {"ranks": {}, "names": {}}
     for i, side in enumerate(("firms", "workers")):
         lists = dict(zip(texts[i], ranked_lists(network, i, texts[1 - i])))
         document[side] = {label: _entries(ties.values()) for label, ties in lists.items()}

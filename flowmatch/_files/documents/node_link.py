@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
 from decimal import Decimal
-from typing import Any, cast
+from typing import cast
 
 import networkx as nx
 
@@ -16,6 +16,7 @@ from ..._model.market import Market
 from ..._model.names import SIDES, Agent, Graph, SubAgent
 from ..account import account, fault, going_on
 from ..disk import located
+from ..text.json_text import Json
 from ..text.numerals import parse
 from ..text.spelling import look_alikes, notify_alike
 
@@ -30,7 +31,7 @@ def is_node_link(document: object) -> bool:
     )
 
 
-def read_node_link(document: Mapping[str, Any], source: str) -> Market:
+def read_node_link(document: Mapping[str, Json], source: str) -> Market:
     """What `node_link_data` and `adjacency_data` write. JSON turns a tuple into a list."""
     try:
         key = "id" if all("id" in node for node in document["nodes"]) else "name"
@@ -60,7 +61,7 @@ def read_node_link(document: Mapping[str, Any], source: str) -> Market:
     return market_of(nodes, arcs, own, bool(document.get("directed")), source)
 
 
-def _hashable(value: Any) -> Hashable:
+def _hashable(value: Json) -> Hashable:
     if isinstance(value, list):
         parts = tuple(map(_hashable, value))
         if len(parts) == 2 and parts[0] in SIDES:
@@ -78,9 +79,9 @@ def _hashable(value: Any) -> Hashable:
 
 
 def market_of(
-    nodes: Iterable[tuple[Hashable, dict[str, Any]]],
-    arcs: Iterable[tuple[Hashable, Hashable, dict[str, Any]]],
-    own: Mapping[str, Any],
+    nodes: Iterable[tuple[Hashable, dict[str, Json]]],
+    arcs: Iterable[tuple[Hashable, Hashable, dict[str, Json]]],
+    own: Mapping[str, Json],
     directed: bool,
     source: str,
 ) -> Market:
@@ -112,7 +113,7 @@ def market_of(
     return market
 
 
-def _numbers(attributes: dict[str, Any]) -> dict[str, Any]:
+def _numbers(attributes: dict[str, Json]) -> dict[str, Json]:
     for key, value in attributes.items():
         if type(value) is str and key in _NUMBERS:
             with located(key):

@@ -19,11 +19,13 @@ from ..text.numerals import is_number
 from .lazy_rows import LazyRows
 from .table import CORNER, Table
 
-Rows: TypeAlias = Iterable[Sequence[str | int | Fraction]]
+Cell: TypeAlias = str | int | Fraction
+Rows: TypeAlias = Iterable[Sequence[Cell]]
 """Cells to write. A `str` is always text, and never a number or a formula."""
 
 _LONG = 1_000_000
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])')
+_OWN = re.compile(rf"{re.escape(CORNER)}(?:([,\t])|[\r\n])")
 _NAMED = re.compile(r'([^\t;,|:"]+):(?:\s|$)')
 _STRAY = re.compile(r"[\t;]|,(?! )")
 
@@ -32,6 +34,8 @@ def read_delimited(text: str, source: str, options: Options, encoding: str) -> T
     delimiter = options.delimiter
     if hint := _HINT.match(text):  # Excel's first line
         text, delimiter = text[hint.end() :], delimiter or hint[1]
+    if delimiter is None and (own := _OWN.match(text)):
+        delimiter = own[1] or ","
     if delimiter is None:
         if _is_spaced(lines := text[:65536].splitlines()):
             lines = text.splitlines()
@@ -50,8 +54,6 @@ def read_delimited(text: str, source: str, options: Options, encoding: str) -> T
 def _is_spaced(lines: list[str]) -> bool:
     """Whether the lines are ``name choice choice`` or ``name: choice, choice``, and not cells."""
     filled = [line for line in lines if line.strip() and not line.startswith("#")]
-    if filled[:1] == [CORNER]:
-        return False
     if filled and all(_NAMED.match(line) for line in filled):
         return True
     return any(len(line.split()) > 1 for line in filled) and not any(

@@ -5,14 +5,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 from itertools import chain
-from typing import Any
 
 from ..._model.building.preferences import ANYONE, require_few_pairs
 from ..._model.errors import InputError
 from ..account import account, fault
 from ..disk import located
 from ..options import Options
-from ..text.json_text import parse_json
+from ..text.json_text import Json, parse_json
 from ..text.labels import clean
 from ..text.numerals import Stored
 from ..text.words import is_heading
@@ -33,7 +32,7 @@ def json_grid(text: str, source: str, options: Options, encoding: str, part: str
         and key.endswith("s")
     ):
         document = document[key]  # {"residents": {...}}
-    entries: list[tuple[str | None, Any]]
+    entries: list[tuple[str | None, Json]]
     if isinstance(document, dict):
         entries = list(document.items())
     elif not isinstance(document, list):
@@ -110,6 +109,7 @@ def preflib_grid(text: str, source: str, options: Options, encoding: str) -> Tab
             for key, name in re.findall(r"(?m)^# *ALTERNATIVE NAME (\d+):(.*)", text)
         }
         voters = re.findall(r"(?m)^# *NUMBER VOTERS: *(\d+)", text)
+    listed: set[str] = set()
     rows, places, pairs = [["name"]], ["its heading"], 0
     for number, line in (item for item in lines if not item[1].startswith("#")):
         if not (found := re.fullmatch(r"(\d{1,9}) *:((?: *(?:\d+|\{[\d, ]*\}) *(?:,|$))*)", line)):
@@ -122,7 +122,8 @@ def preflib_grid(text: str, source: str, options: Options, encoding: str) -> Tab
             require_few_pairs(
                 pairs := pairs + int(found[1]) * max(sum(map(len, ties)), 1), options.max_pairs
             )
-        cells = [f" {TIE} ".join(names.get(key) or key for key in tie) for tie in ties if tie]
+        cells = [f" {TIE} ".join(f"#{key}" for key in tie) for tie in ties if tie]
+        listed.update(chain.from_iterable(ties))
         rows += [[str(voter), *cells] for voter in range(len(rows), len(rows) + int(found[1]))]
         places += [f"line {number}"] * int(found[1])
     if voters and voters[0].strip() != str(len(rows) - 1) and not account().count:
@@ -130,5 +131,5 @@ def preflib_grid(text: str, source: str, options: Options, encoding: str) -> Tab
     if alike := [name for name, uses in Counter(names.values()).items() if name and uses > 1]:
         fault(f"{source}: two alternatives are named {alike[0]!r}")
     rows[0] += [f"choice {at}" for at in range(1, max(map(len, rows)))]
-    aliases = {clean(name): key for key, name in names.items()}
+    aliases = {f"#{key}": clean(names.get(key, "")) or key for key in listed}
     return Table(source, rows, options, "PrefLib", encoding, places=places, aliases=aliases)

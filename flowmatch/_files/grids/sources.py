@@ -6,11 +6,17 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from datetime import timedelta
+from typing import NamedTuple
 
+import numpy as np
+
+from ..._model.amounts import exact, show
+from ..._model.building.frames import Frame, cells, flat, is_default
 from ..._model.errors import FlowmatchError, InputError
-from ..disk import load
+from ..disk import load, located
 from ..options import Options
+from ..text.markup import root_of
 from ..text.numerals import Stored
 from ..text.words import heading
 from .decoding import certain_text, decode
@@ -30,7 +36,17 @@ class Opened(NamedTuple):
         return is_workbook(self.data, self.source)
 
     def text(self, options: Options) -> tuple[str, str]:
-        return decode(self.data, self.source, options.encoding)
+        text, encoding = decode(self.data, self.source, options.encoding)
+        root = root_of(text)
+        if root not in ("", "graphml") and re.search(
+            r"</(\w+:)?(table|html)>", text, re.IGNORECASE
+        ):
+            kind = "Excel's XML of 2003" if root == "workbook" else "a web page (HTML)"
+            raise InputError(
+                f"{self.source}: it is {kind}, whatever its name; open it in a spreadsheet, "
+                "and save it as xlsx or CSV"
+            )
+        return text, encoding
 
     def tables(self, options: Options, part: str = "problem") -> list[Table]:
         if self.is_workbook:
@@ -105,10 +121,9 @@ def one_table(tables: list[Table], source: str, role: str) -> Table:
     return (named or tables)[0]
 
 
-def _from_frame(frame: Any, source: str, options: Options) -> Table:
-    def is_default(axis: Any) -> bool:
-        return axis.name is None and type(axis).__name__ == "RangeIndex" and axis.start == 0
-
+def _from_frame(frame: Frame, source: str, options: Options) -> Table:
+    with located(source):
+        frame = flat(frame)
     header = list(map(str, frame.columns))
     columns = [_texts(frame.iloc[:, at]) for at in range(len(header))]
     if not is_default(frame.index) or is_default(frame.columns):
@@ -118,8 +133,10 @@ def _from_frame(frame: Any, source: str, options: Options) -> Table:
     return Table(source, [header, *map(list, zip(*columns))], options, "data frame")
 
 
-def _texts(column: Any) -> list[str]:
-    cells = zip(column.to_numpy(), column.isna())
-    return [
-        "" if gap else value if isinstance(value, str) else Stored(value) for value, gap in cells
-    ]
+def _texts(column: Frame) -> list[str]:
+    def text(value: object) -> str:
+        if isinstance(value, timedelta | np.timedelta64):
+            return Stored(show(exact(value)))
+        return "" if value is None else value if isinstance(value, str) else Stored(value)
+
+    return list(map(text, cells(column)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import (
     Callable,
     Collection,
@@ -31,7 +32,17 @@ HEADER_WITHIN = 200
 CORNER = "firm \\ worker"
 """The first cell of a matrix that flowmatch wrote."""
 
-NO_VALUE = "#FORMULA WITH NO SAVED VALUE (open the workbook and save it)"
+_OWN_HEADER = re.compile(
+    r"(firm|worker|group),(quota|demand|supply)(,(minimum|group|group_key|key|choice \d+))*"
+)
+OWN_PAIRS = ["firm", "worker", "firm_rank", "worker_rank", "capacity", "demand", "supply"]
+"""How the header starts in a table of pairs that flowmatch wrote."""
+
+NO_VALUE = "#FORMULA WITH NO SAVED VALUE"
+_RECALCULATE = (
+    "the cell is a formula with no saved value; open the workbook, recalculate all of it "
+    "(Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), and save it"
+)
 BROKEN = CELL_ERRORS | {NO_VALUE}
 
 Row: TypeAlias = tuple[int, list[str]]
@@ -41,6 +52,12 @@ Spots: TypeAlias = Callable[[int], Iterable[tuple[int, int, str]]]
 
 def cell(row: Sequence[str], at: int | None) -> str:
     return row[at] if at is not None and at < len(row) else ""
+
+
+def is_own(table: Table) -> bool:
+    """Whether a table of agents describes itself: flowmatch wrote it, or it is PrefLib's."""
+    header = ",".join(table.rows[0]).rstrip(",") if table.rows else ""
+    return table.format == "PrefLib" or bool(_OWN_HEADER.fullmatch(header))
 
 
 def letter(column: int) -> str:
@@ -62,7 +79,7 @@ class Table:
     part: str = "problem"  # the input that it serves as
     hidden: Collection[int] = ()
     places: Sequence[str] = ()  # where each row came from, in a format that has no cells
-    aliases: Mapping[str, str] = field(default_factory=dict)  # other labels for the same partners
+    aliases: Mapping[str, str] = field(default_factory=dict)  # the partner that a cell stands for
     lines: list[list[str]] | None = None  # the rows as whole lines, if they were split at spaces
 
     def use(self, part: str) -> Table:
@@ -74,12 +91,20 @@ class Table:
             if mark.startswith(VERSION_LINE) and not rest:
                 check_version(mark.removeprefix(VERSION_LINE).strip(), table.source)
                 del table.rows[number:]
-        if self.options.totals != "keep" and not self.places:
+        first = table.rows[0] if table.rows else []
+        written = is_own(table) or first[:1] == [CORNER]
+        if (
+            self.options.totals != "keep"
+            and not self.places
+            and (self.options.totals or not written)
+        ):
             for number in (
                 *table.last_filled(3),
                 *(n for n, _ in islice(table.filled(0, 20), 1, 4)),
             ):
-                if table.holds_totals(number):
+                row = table.rows[number]  # we write a rank only beside both names
+                ours = first[:7] == OWN_PAIRS and (cell(row, 1) or not any(row[2:4]))
+                if (self.options.totals or not ours) and table.holds_totals(number):
                     notify(f"{table.at(number)} holds totals, and was not used")
                     table.rows[number] = []
         if unseen := [
@@ -117,6 +142,8 @@ class Table:
         self, row: int, column: int, problem: str | Callable[[], object], what: str = ""
     ) -> None:
         place = self.at(row) + f", {what}" * bool(what)
+        if 0 <= row < len(self.rows) and cell(self.rows[row], column) == NO_VALUE:
+            problem = _RECALCULATE
         spot = "" if self.places else f" (cell {letter(column)}{row + 1})"
         fault(lambda: f"{place}: {problem if isinstance(problem, str) else problem()}{spot}")
 
@@ -180,7 +207,7 @@ class Table:
     def texts(self) -> set[str]:
         """Every distinct cell, but for titles that stand alone above the table."""
         wide = (number for number, row in self.filled(0, 9) if sum(map(bool, row)) > 1)
-        return set(chain.from_iterable(self.rows[next(wide, 0) :]))
+        return {*chain.from_iterable(self.rows[next(wide, 0) :]), *self.aliases.values()}
 
 
 def not_negative(number: Number) -> str | None:

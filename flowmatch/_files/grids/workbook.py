@@ -8,18 +8,30 @@ import zipfile
 from ..._model.errors import InputError, LimitError
 from ..disk import MAX_BYTES
 from ..options import Options
+from ..text.markup import root_of
 from .books.ods import ods_sheets
 from .books.xls import xls_sheets
 from .books.xlsx import xlsx_sheets
 from .table import Table
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-BOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+BOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".fods")
 
 
 def is_workbook(data: bytes, name: str) -> bool:
     """Many programs give text the ending .xls, so only the content counts for that."""
-    return data.startswith((b"PK\x03\x04", _OLD_EXCEL)) or name.lower().endswith((".xlsx", ".ods"))
+    return (
+        data.startswith((b"PK\x03\x04", _OLD_EXCEL))
+        or _is_flat(data)
+        or name.lower().endswith((".xlsx", ".ods"))
+    )
+
+
+def _is_flat(data: bytes) -> bool:
+    return (
+        root_of(data[:5000].decode(errors="replace")) == "document"
+        and b"opendocument" in data[:5000]
+    )
 
 
 def read_workbook(data: bytes, source: str, options: Options, wanted: str | None) -> list[Table]:
@@ -36,13 +48,15 @@ def read_workbook(data: bytes, source: str, options: Options, wanted: str | None
     try:
         if form == "xls":
             sheets = list(xls_sheets(data, is_wanted))
+        elif _is_flat(data):
+            form, sheets = "fods", list(ods_sheets(data, is_wanted))
         else:
             archive = zipfile.ZipFile(io.BytesIO(data))
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                 raise LimitError("a workbook may unpack to at most 1 GiB")
             form = "ods" if "content.xml" in archive.namelist() else "xlsx"
             sheets = list(
-                ods_sheets(archive, is_wanted)
+                ods_sheets(archive.read("content.xml"), is_wanted)
                 if form == "ods"
                 else xlsx_sheets(archive, data, is_wanted)
             )

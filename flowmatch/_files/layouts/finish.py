@@ -31,7 +31,7 @@ from .list_cells import lists_in
 def finished(
     market: Market,
     agents: Sequence[Quotas],
-    parts: Mapping[str, Any],
+    parts: Mapping[str, object],
     options: Options,
     anyone: Collection[int],
     groups: dict[Name, Group] | None = None,

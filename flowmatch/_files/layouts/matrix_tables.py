@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +25,7 @@ from .rank_cells import grid_ranks
 def read_matrices(
     given: Mapping[str, tuple[str, Table]],
     quotas: tuple[Quotas, Quotas],
-    parts: Mapping[str, Any],
+    parts: Mapping[str, object],
     options: Options,
 ) -> Market:
     """`given` has the kind and the table of each side that is not indifferent."""

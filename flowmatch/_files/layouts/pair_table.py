@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +19,11 @@ from ..._model.errors import counted, notify
 from ..._model.market import Market
 from ..._model.names import SIDES, Name, other_side
 from ..account import account, fault
-from ..columns.pairs import OWN_PAIRS, pair_records
+from ..columns.pairs import pair_records
 from ..columns.records import Column, Records
 from ..columns.side_tables import Quotas
 from ..disk import located
-from ..grids.table import Table, cell
+from ..grids.table import OWN_PAIRS, Table, cell
 from ..options import Options
 from ..text.labels import decode_key_cell
 from ..text.numerals import BLANK, UNLIMITED
@@ -39,7 +39,7 @@ class _Side(NamedTuple):
 
 
 def read_pair_table(
-    table: Table, quotas: tuple[Quotas, Quotas], parts: Mapping[str, Any], options: Options
+    table: Table, quotas: tuple[Quotas, Quotas], parts: Mapping[str, object], options: Options
 ) -> Market:
     given = [bool(own.source) for own in quotas] + ["groups" in parts]
     records = pair_records(table, [own.by_label for own in quotas], given)

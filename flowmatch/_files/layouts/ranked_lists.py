@@ -48,7 +48,7 @@ class _Side:
 def read_lists(
     tables: Mapping[str, tuple[str, Table]],
     apart: tuple[Quotas, Quotas],
-    parts: Mapping[str, Any],
+    parts: Mapping[str, object],
     options: Options,
 ) -> Market:
     """`tables` has the kind and the table of each side that gave its own preferences."""
@@ -150,8 +150,8 @@ def _find_columns(own: _Side, other: _Side, grouped: bool, options: Options) -> 
         if other.names is None
         else Known([*other.names, *(other.apart.by_label or ())], other.side, exact)
     )
-    if partners is None or any(map(partners.match, sheet.table.aliases)):
-        sheet.table.aliases = {}  # the other side knows them by name, and not by number
+    if partners is not None and not any(map(partners.match, sheet.table.aliases.values())):
+        sheet.table.aliases = {key: key[1:] for key in sheet.table.aliases}  # known by number
     splitter = Splitter(sheet.table, partners)
     if sheet.header is None:
         find_unheaded_quota(sheet, own.side, partners)
@@ -245,7 +245,11 @@ def _add_unlisted(own: _Side, other: _Side, splitter: Splitter | None, options: 
 
 
 def _lists(
-    own: _Side, other: _Side, known: tuple[Known, Known], parts: Mapping[str, Any], options: Options
+    own: _Side,
+    other: _Side,
+    known: tuple[Known, Known],
+    parts: Mapping[str, object],
+    options: Options,
 ) -> dict[str, Any]:
     at = SIDES.index(own.side)
     names, partners = known[at].labels, known[1 - at]

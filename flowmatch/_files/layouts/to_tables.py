@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from ..._model.market import Groups, Market
 from ..._model.names import SIDES
 from ..contents import pair_amounts, ranked_lists
 from ..grids.books.sheet import MAX_CELLS
-from ..grids.delimited import Rows
+from ..grids.delimited import Cell, Rows
 from ..grids.other_tools import TIE
 from ..grids.table import CORNER
 from ..options import VERSION_LINE, version_of
@@ -32,7 +31,7 @@ def sheets_of(network: Market, layout: str) -> dict[str, Rows]:
     sheets = (_list_sheets if layout == "lists" else _matrix_sheets)(network, texts)
     if groups := network.groups:
         group_texts = labels(groups.names)
-        columns: dict[str, list[Any]] = {
+        columns: dict[str, Sequence[Cell]] = {
             "group": group_texts,
             "quota": amounts(groups.quota, network.scale),
         }
@@ -48,7 +47,7 @@ def sheets_of(network: Market, layout: str) -> dict[str, Rows]:
     return sheets
 
 
-def _pair_rows(network: Market, texts: Labels) -> Iterator[tuple[Any, ...]]:
+def _pair_rows(network: Market, texts: Labels) -> Iterator[tuple[Cell, ...]]:
     """The header, the pairs, the choices not returned, and the agents that none of those name."""
     by_firms, by_workers = network.unreturned
     ends = [
@@ -60,13 +59,13 @@ def _pair_rows(network: Market, texts: Labels) -> Iterator[tuple[Any, ...]]:
     ends[0] = np.concatenate((ends[0], alone[0], np.full(len(alone[1]), -1)))
     ends[1] = np.concatenate((ends[1], np.full(len(alone[0]), -1), alone[1]))
 
-    def padded(values: list[Any]) -> list[Any]:
-        return values + [""] * (len(ends[0]) - len(values))
+    def padded(values: Sequence[Cell]) -> list[Cell]:
+        return [*values, *[""] * (len(ends[0]) - len(values))]
 
-    def by_agent(side: int, values: list[Any]) -> list[Any]:
+    def by_agent(side: int, values: Sequence[Cell]) -> list[Cell]:
         return list(map([*values, ""].__getitem__, ends[side].tolist()))
 
-    def by_arc(column: Scaled) -> list[Any]:
+    def by_arc(column: Scaled) -> list[Cell]:
         cells = padded([])
         for arc, value in column.entries():
             cells[arc] = value
@@ -111,16 +110,16 @@ def _last_line(network: Market) -> list[tuple[str]]:
     return [(f"{VERSION_LINE} {version_of(network)}",)] * (version_of(network) > 1)
 
 
-def _rows_of(columns: Mapping[str, list[Any]], network: Market) -> Rows:
+def _rows_of(columns: Mapping[str, Sequence[Cell]], network: Market) -> Rows:
     return [tuple(columns), *zip(*columns.values()), *_last_line(network)]
 
 
-def _by_group(groups: Groups, values: Sequence[Any]) -> list[Any]:
+def _by_group(groups: Groups, values: Sequence[Cell]) -> list[Cell]:
     return [values[group] if group >= 0 else "" for group in groups.of_firm.tolist()]
 
 
-def _rule_columns(network: Market, side: int) -> dict[str, list[Any]]:
-    columns: dict[str, list[Any]] = {}
+def _rule_columns(network: Market, side: int) -> dict[str, Sequence[Cell]]:
+    columns: dict[str, Sequence[Cell]] = {}
     if network.minimum and network.minimum[side].any():
         columns["minimum"] = [
             least or "" for least in amounts(network.minimum[side], network.scale)
@@ -130,8 +129,10 @@ def _rule_columns(network: Market, side: int) -> dict[str, list[Any]]:
     return columns
 
 
-def _agent_columns(network: Market, side: int, texts: Labels, quota: str) -> dict[str, list[Any]]:
-    columns: dict[str, list[Any]] = {
+def _agent_columns(
+    network: Market, side: int, texts: Labels, quota: str
+) -> dict[str, Sequence[Cell]]:
+    columns: dict[str, Sequence[Cell]] = {
         SIDES[side]: texts[side],
         quota: amounts(network.quotas[side], network.scale),
     }
@@ -142,7 +143,7 @@ def _agent_columns(network: Market, side: int, texts: Labels, quota: str) -> dic
 
 def _choice_columns(
     lists: Sequence[dict[int, list[str]]], partners: Sequence[str]
-) -> dict[str, list[Any]]:
+) -> dict[str, Sequence[Cell]]:
     width = max((max(ties, default=0) for ties in lists), default=0)
     if width * len(lists) > MAX_CELLS:
         raise InputError(

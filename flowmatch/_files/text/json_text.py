@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..._model.amounts import Amount, too_many_digits
 from ..._model.errors import InputError, LimitError
@@ -13,8 +13,11 @@ from ..disk import located
 from .labels import clean
 from .numerals import portable
 
+Json: TypeAlias = Any
+"""A value of a JSON document. Its readers check the shape as they go, and name the place."""
 
-def parse_json(text: str, source: str) -> Any:
+
+def parse_json(text: str, source: str) -> Json:
     with located(source):
         try:
             return json.loads(text, parse_float=Decimal, object_pairs_hook=without_repeats)
@@ -30,7 +33,7 @@ def parse_json(text: str, source: str) -> Any:
             raise too_many_digits() from None
 
 
-def without_repeats(entries: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_repeats(entries: list[tuple[str, Json]]) -> dict[str, Json]:
     found = dict(entries)
     if len(found) < len(entries):
         seen: set[str] = set()
@@ -41,13 +44,13 @@ def without_repeats(entries: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def label_of(value: Any, place: str) -> str:
+def label_of(value: Json, place: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
         raise InputError(f"{place}: {value!r:.60} is not a name")
     return clean(str(value))
 
 
-def by_label(value: Any, place: str) -> dict[str, Any]:
+def by_label(value: Json, place: str) -> dict[str, Json]:
     if not isinstance(value, dict):
         raise InputError(f"{place} must be an object with names as keys, not {value!r:.60}")
     with located(place):
@@ -58,10 +61,10 @@ def json_amount(value: Amount) -> int | float | str:
     return value if isinstance(value, int) else portable(value)
 
 
-def json_text(document: Mapping[str, Any]) -> str:
+def json_text(document: Mapping[str, Json]) -> str:
     """JSON with one line for each agent or pair."""
 
-    def line(value: Any) -> str:
+    def line(value: Json) -> str:
         # A lone surrogate can only be in a key of a name, and is written as its JSON escape.
         return json.dumps(value, ensure_ascii=False).encode("utf-8", "backslashreplace").decode()
 

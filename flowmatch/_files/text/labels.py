@@ -20,7 +20,7 @@ import numpy as np
 from ..._model.amounts import exact
 from ..._model.errors import InputError, LimitError
 from ..._model.market import Market
-from ..._model.names import SIDES, Name, SubAgent, index_of
+from ..._model.names import CONTROL, SIDES, Name, SubAgent, index_of
 
 Labels = tuple[list[str], list[str]]
 """Those of the firms and those of the workers."""
@@ -42,7 +42,8 @@ CELL_ERRORS = frozenset(
     | {"#NV", "#N/B", "#N/D", "#WERT!", "#BEZUG!", "#VALEUR!", "#¡VALOR!", "#¡REF!", "#Н/Д"}
 )
 _SAVED_AS_FLOAT = re.compile(r"(-?\d+)[.,]00?")
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\xa0\ud800-\udfff\u2028\u2029\ufeff\ufffe\uffff]+")
+# Marks of direction stay, since saved names have them.
+_GAPS = re.compile(rf"(?:\xa0|(?![\u202a-\u202e\u2066-\u2069]){CONTROL.pattern})+")
 _FORMULA = re.compile(r"'*[=+\-@]")
 
 
@@ -50,7 +51,7 @@ def clean(text: str) -> str:
     """The label in a cell or key: trimmed, in one Unicode form, and with ``1.0`` as ``1``."""
     if text.isascii() and text.isalnum():
         return text
-    text = unicodedata.normalize("NFC", _UNPRINTABLE.sub(" ", text)).strip()
+    text = unicodedata.normalize("NFC", _GAPS.sub(" ", text)).strip()
     whole = _SAVED_AS_FLOAT.fullmatch(text)
     return whole[1] if whole else text
 

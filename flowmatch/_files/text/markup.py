@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import cache
 
@@ -28,3 +29,13 @@ def parse_xml(
     for at in range(0, len(source), 2**20):
         parser.Parse(source[at : at + 2**20])
     parser.Parse(source[:0], True)
+
+
+def root_of(text: str) -> str:
+    """The first element's name, in lower case and with no prefix; or "" if the text is not markup."""
+    found = re.match(
+        r"\ufeff?(?:\s*<(?:!--.*?--|[?!][^>]*)>)*\s*<(?:[\w.-]+:)?([\w.-]+)[\s>/]",
+        text[:10_000],
+        re.DOTALL,
+    )
+    return found[1].lower() if found else ""

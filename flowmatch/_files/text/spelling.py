@@ -64,7 +64,7 @@ class Known:
     def match(self, text: str) -> str | None:
         if text in self.labels:
             return text
-        return None if self.exact else self._by_fold.get(folded(text))
+        return None if self.exact or not text else self._by_fold.get(folded(text))
 
     def find(self, text: str) -> str | None:
         """As `match`, but a difference in spelling is kept for `notify`."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from typing import Any
 
 from ..market import Market
 from ..names import read_sides
@@ -14,8 +13,8 @@ from .rules import read_groups, read_minimums, with_rules
 
 
 def from_arguments(
-    lists: tuple[Any, Any],
-    amounts: Sequence[Any],
+    lists: tuple[object, object],
+    amounts: Sequence[object],
     groups: object = None,
     minimum: object = None,
     sides: object = None,

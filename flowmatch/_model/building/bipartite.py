@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable
 from decimal import Decimal
 from itertools import groupby
 from typing import Any, TypeAlias, cast
@@ -13,14 +13,14 @@ import numpy as np
 
 from ..amounts import Amount
 from ..errors import InputError, notify, some
-from ..names import SIDES, nearest, unknown
+from ..names import SIDES, AnyGraph, Attributes, nearest, unknown
 from .identity import declared_nodes
 from .ties import Seed, generator
 
 Score: TypeAlias = "str | Callable[[Any, Any], Any] | None"
 
 
-def two_sides(B: nx.Graph[Any], firms: Iterable[Hashable] | None) -> dict[Hashable, int]:
+def two_sides(B: AnyGraph, firms: Iterable[Hashable] | None) -> dict[Hashable, int]:
     """Each node's side, in the order declared."""
     nodes, plain = declared_nodes(B), B.to_undirected(as_view=True) if B.is_directed() else B
     if firms is not None:
@@ -48,7 +48,7 @@ def two_sides(B: nx.Graph[Any], firms: Iterable[Hashable] | None) -> dict[Hashab
     return side
 
 
-def _coloured(B: nx.Graph[Any], nodes: Iterable[Hashable]) -> dict[Hashable, int]:
+def _coloured(B: AnyGraph, nodes: Iterable[Hashable]) -> dict[Hashable, int]:
     side: dict[Hashable, int] = {}
     parent: dict[Hashable, Hashable] = {}
     for root in nodes:
@@ -69,13 +69,19 @@ def _coloured(B: nx.Graph[Any], nodes: Iterable[Hashable]) -> dict[Hashable, int
     return {node: side[node] for node in nodes}
 
 
-def neighbour_lists(B: nx.Graph[Any], score: Score, seed: Seed) -> dict[Hashable, list[Any]]:
+def neighbour_lists(B: AnyGraph, score: Score, seed: Seed) -> dict[Hashable, list[Any]]:
     """Each node's neighbours, best first, with ties as inner lists. A `seed` shuffles those that are tied."""
     if not isinstance(B, nx.Graph) or B.is_multigraph():
         raise InputError(f"expected a networkx.Graph or DiGraph, not {type(B).__name__}")
     rng, lists = None if seed is None else generator(seed), {}
+    if isinstance(score, str) and B.is_directed():
+        one_way = [arc for arc in B.edges if not B.has_edge(*arc[::-1])]
+        if 0 < len(one_way) < len(B.edges):
+            notify(f"some arcs have no reverse, so both ends take their {score!r}: {some(one_way)}")
     for node in declared_nodes(B):
-        edges = {**B.succ[node], **B.pred[node]} if isinstance(B, nx.DiGraph) else B.adj[node]
+        edges = dict(B.adj[node])  # an agent's score is on the arc that leaves it, if one does
+        for other, attributes in B.pred[node].items() if isinstance(B, nx.DiGraph) else ():
+            edges.setdefault(other, attributes)
         partners = list(edges)
         if rng is not None:
             partners = [partners[at] for at in rng.permutation(len(partners))]
@@ -88,9 +94,7 @@ def neighbour_lists(B: nx.Graph[Any], score: Score, seed: Seed) -> dict[Hashable
     return lists
 
 
-def _score(
-    node: Hashable, other: Hashable, attributes: Mapping[str, Any], score: Score
-) -> Amount | float:
+def _score(node: Hashable, other: Hashable, attributes: Attributes, score: Score) -> Amount | float:
     if isinstance(score, str) and score not in attributes:
         raise InputError(
             f"the edge {(node, other)!r} has no {score!r} attribute{nearest(score, attributes)}"

@@ -18,7 +18,7 @@ from ..amounts import BOOLEANS, amounts, scaled
 from ..arrays import Array, as_objects, first, picked
 from ..errors import InputError
 from ..market import Market
-from ..names import SIDES, Agent, Graph, Name, index_of, name_of, nearest
+from ..names import SIDES, Agent, AnyGraph, Attributes, Graph, Name, index_of, name_of, nearest
 from ..numbering import batches, numbered
 from .arguments import with_sides
 from .assemble import ABSENT, MAX_RANK, Arcs, Hours, assemble, checked_ranks, hours_of
@@ -29,7 +29,7 @@ NODE_ATTRIBUTES = ("bipartite", "quota")
 ARC_ATTRIBUTES = ("firm_rank", "worker_rank", "capacity", "weight")
 
 
-def pack_graph(G: nx.Graph[Any]) -> Market:
+def pack_graph(G: AnyGraph) -> Market:
     if not isinstance(G, nx.Graph) or G.is_multigraph():
         raise InputError(
             f"a network is a networkx.DiGraph, a Graph or a PackedNetwork, not {type(G).__name__}"
@@ -138,7 +138,7 @@ def missing_attribute(place: str, key: str, attributes: Any, known: Sequence[str
     return InputError(f"{place} has no {key!r} attribute{hint}")
 
 
-def _outer_nodes(G: nx.Graph[Any]) -> set[Hashable]:
+def _outer_nodes(G: AnyGraph) -> set[Hashable]:
     """The source, the sink and the groups, if `G` is from `flow_network`."""
     ends = G.graph.get("source"), G.graph.get("sink")
     if not (
@@ -150,7 +150,7 @@ def _outer_nodes(G: nx.Graph[Any]) -> set[Hashable]:
     return {node for node in (*ends, *G[ends[0]]) if "bipartite" not in G.nodes[node]}
 
 
-def _drop_outer_arcs(G: nx.Graph[Any], adjacency: dict[Any, Any], own: Mapping[Any, Any]) -> None:
+def _drop_outer_arcs(G: AnyGraph, adjacency: dict[Any, Any], own: Mapping[Any, Any]) -> None:
     """Those arcs only repeat the quotas, so an edit of one must not pass unnoticed."""
     outer = _outer_nodes(G)
     for tail, head, arc in G.edges(data=True):
@@ -170,7 +170,7 @@ def _drop_outer_arcs(G: nx.Graph[Any], adjacency: dict[Any, Any], own: Mapping[A
             )
 
 
-def sides_of(G: nx.Graph[Any]) -> tuple[list[Hashable], list[Hashable]]:
+def sides_of(G: AnyGraph) -> tuple[list[Hashable], list[Hashable]]:
     """The firms' nodes and the workers', each in the order declared."""
     nodes: tuple[list[Hashable], list[Hashable]] = [], []
     outer = _outer_nodes(G)
@@ -224,9 +224,9 @@ def _rows(network: Market, side: int, data: Array) -> Iterator[dict[Hashable, An
         yield from map(dict, map(islice, repeat(entries), sizes[span]))
 
 
-def _arc_attributes(network: Market) -> list[dict[str, Any]]:
+def _arc_attributes(network: Market) -> list[Attributes]:
     ranks = zip(network.firm_rank.tolist(), network.worker_rank.tolist())
-    data: list[dict[str, Any]] = [{"firm_rank": f, "worker_rank": w} for f, w in ranks]
+    data: list[Attributes] = [{"firm_rank": f, "worker_rank": w} for f, w in ranks]
     if np.count_nonzero(network.capacity >= 0) or np.count_nonzero(network.has_cost):
         hours = hours_of(network)
         for key, column in (("capacity", hours.capacity), ("weight", hours.cost)):

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterator, Sequence
 
 from ..amounts import amounts
 from ..errors import InputError
 from ..market import Market
-from ..names import SIDES, Name
+from ..names import SIDES, Attributes, Name
 from .assemble import Arcs, checked_ranks
 from .rules import Group, read_minimums, with_rules
 
@@ -17,7 +16,7 @@ RULE_ATTRIBUTES = ("minimum", "group", "group_quota", "group_rank")
 
 def graph_rules(
     market: Market,
-    nodes: Sequence[Sequence[Mapping[str, Any]]],
+    nodes: Sequence[Sequence[Attributes]],
     arcs: Arcs,
     ranks: Sequence[object],
 ) -> Market:

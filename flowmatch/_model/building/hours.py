@@ -10,10 +10,9 @@ import numpy as np
 from ..amounts import Scaled, scaled, single
 from ..arrays import Array, first_repeat, joined, look_up, sort_keys
 from ..errors import InputError, notify, some
-from ..names import Name, find, unknown
+from ..names import find, unknown
 from .assemble import Arcs, Hours
-
-Index = Mapping[Name, int]
+from .frames import Index, aligned, entries, gaps_as_none, is_labelled
 
 
 def read_hours(firms: Index, workers: Index, arcs: Arcs, arguments: Sequence[Any]) -> Hours:
@@ -33,7 +32,7 @@ def by_agent(
 ) -> Scaled:
     names = list(index)
     if hasattr(value, "items"):
-        given = value if isinstance(value, dict) else dict(value.items())
+        given = value if isinstance(value, dict) else dict(entries(value))
         if given.keys() != index.keys():
             for name in given:
                 if name not in index:
@@ -52,9 +51,14 @@ def by_agent(
     return scaled(value, lambda i: f"{what} of {side} {names[i]!r}")
 
 
+def is_by_pair(value: object) -> bool:
+    """Whether this is a mapping, or a series, and not a matrix or one number."""
+    return hasattr(value, "items") and not is_labelled(value)
+
+
 def pair_items(mapping: Any, what: str) -> Iterator[tuple[Any, Any, Any]]:
     """The entries of ``{(firm, worker): n}`` or of ``{firm: {worker: n}}``."""
-    for key, value in mapping.items():
+    for key, value in entries(mapping):
         if isinstance(value, Mapping):
             for worker, number in value.items():
                 yield key, worker, number
@@ -83,7 +87,10 @@ def pair_columns(
     return row, column, values
 
 
-def as_matrix(value: Any, what: str, shape: tuple[int, int]) -> Array:
+def as_matrix(value: object, what: str, firms: Index, workers: Index) -> Array:
+    if is_labelled(value):
+        return gaps_as_none(aligned(value, what, (firms, workers)))
+    shape = len(firms), len(workers)
     matrix = value if isinstance(value, np.ndarray) else np.array(value, dtype=object)
     if matrix.shape != shape and (matrix.size or 0 not in shape):
         raise InputError(
@@ -98,13 +105,13 @@ def _by_pair(value: Any, what: str, firms: Index, workers: Index, arcs: Arcs) ->
         return f"{what} of ({list(firms)[row[at]]!r}, {list(workers)[column[at]]!r})"
 
     kind = {"optional": True, "signed": what == "cost"}
-    if isinstance(value, Mapping):
+    if is_by_pair(value):
         row, column, values = pair_columns(pair_items(value, what), firms, workers, what)
-        entries = scaled([*values, None], lambda at: place(row, column, at), **kind)
+        given = scaled([*values, None], lambda at: place(row, column, at), **kind)
         # An arc with no entry looks up -1, which is the None at the end.
         wanted = joined(arcs.firm, arcs.worker, len(workers))
-        return entries.take(look_up(*sort_keys(joined(row, column, len(workers))), wanted))
-    if isinstance(value, list | tuple) or np.ndim(value):
-        cells = as_matrix(value, what, (len(firms), len(workers)))[arcs.firm, arcs.worker]
+        return given.take(look_up(*sort_keys(joined(row, column, len(workers))), wanted))
+    if isinstance(value, list | tuple) or is_labelled(value) or np.ndim(value):
+        cells = as_matrix(value, what, firms, workers)[arcs.firm, arcs.worker]
         return scaled(cells, lambda at: place(arcs.firm, arcs.worker, at), **kind)
     return single(value, what, **kind)

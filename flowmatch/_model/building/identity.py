@@ -18,46 +18,45 @@ from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
-import networkx as nx
 import numpy as np
+from networkx.classes.coreviews import FilterAtlas
 
 from ..arrays import joined
 from ..errors import InputError
 from ..market import NO_CHOICES, Choices, Market
-from ..names import name_of
+from ..names import AnyGraph, Attributes, name_of
 from .assemble import MAX_RANK, Arcs
 
 DECLARED, UNRETURNED = IDENTITY = "declared", "unreturned"
 Sides: TypeAlias = tuple[Sequence[Hashable], Sequence[Hashable]]
 
 
-def node_attributes(G: Any) -> dict[Hashable, dict[str, Any]]:
+def node_attributes(G: Any) -> dict[Hashable, Attributes]:
     """As ``dict(G.nodes(data=True))``, several times sooner."""
     return dict(G._node)
 
 
-def any_has(attributes: Iterable[Mapping[str, Any]], *keys: str) -> bool:
+def any_has(attributes: Iterable[Attributes], *keys: str) -> bool:
     return not set().union(*attributes).isdisjoint(keys)
 
 
-def declared_nodes(G: nx.Graph[Any]) -> dict[Hashable, dict[str, Any]]:
+def declared_nodes(G: AnyGraph) -> dict[Hashable, Attributes]:
     """The nodes with their attributes: those that are numbered, and then the rest as they were added."""
-    nodes, whole = node_attributes(G), G
-    while hasattr(whole, "_graph"):  # a view iterates over a set if it keeps few nodes
-        whole = whole._graph
-    if whole is not G:
+    nodes, whole = node_attributes(G), vars(G)["_node"]
+    while isinstance(whole, FilterAtlas):  # a view iterates over a set if it keeps few nodes
+        whole = vars(whole)["_atlas"]
         nodes = {node: nodes[node] for node in whole if node in nodes}
     if not any_has(nodes.values(), DECLARED):
         return nodes
     return dict(sorted(nodes.items(), key=lambda item: _number(item[1])))
 
 
-def _number(attributes: Mapping[str, Any]) -> float:
+def _number(attributes: Attributes) -> float:
     number = attributes.get(DECLARED)
     return number if type(number) is int else math.inf
 
 
-def record_identity(G: nx.Graph[Any], sides: Sides, market: Market) -> None:
+def record_identity(G: AnyGraph, sides: Sides, market: Market) -> None:
     """Number a side if the other has ties or choices not returned, and record those choices."""
     G.graph.pop(UNRETURNED, None)
     for side, choices in enumerate(market.unreturned):
@@ -88,7 +87,7 @@ def _by_agent(choices: Choices) -> dict[int, dict[int, int]]:
     return found
 
 
-def read_unreturned(G: nx.Graph[Any], sides: Sides, arcs: Arcs) -> tuple[Choices, Choices]:
+def read_unreturned(G: AnyGraph, sides: Sides, arcs: Arcs) -> tuple[Choices, Choices]:
     if not any_has((G.graph, *node_attributes(G).values()), UNRETURNED):
         return NO_CHOICES, NO_CHOICES
     try:
@@ -113,7 +112,7 @@ def read_unreturned(G: nx.Graph[Any], sides: Sides, arcs: Arcs) -> tuple[Choices
     return found[0], found[1]
 
 
-def _recorded(G: nx.Graph[Any], sides: Sides, side: int) -> Iterator[tuple[int, int | None, int]]:
+def _recorded(G: AnyGraph, sides: Sides, side: int) -> Iterator[tuple[int, int | None, int]]:
     own, others = sides[side], sides[1 - side]
     position: Mapping[str, int | None]
     if G.graph.get(UNRETURNED) is not None:

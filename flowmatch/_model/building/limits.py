@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,7 +14,8 @@ from ..arrays import Array
 from ..errors import InputError, counted
 from ..market import Market
 from ..names import SIDES, Name
-from .hours import as_matrix, pair_columns, pair_items
+from .frames import entries, flat, is_labelled
+from .hours import as_matrix, is_by_pair, pair_columns, pair_items
 from .matchings import matched_pairs
 
 
@@ -99,17 +100,21 @@ def _of_agents(
 
 def plan_columns(network: Market, plan: Any, signed: bool = False) -> tuple[Array, Array, Scaled]:
     values: Any
-    if (listed := matched_pairs(network, plan)) is not None:
+    if is_labelled(plan) and {*SIDES, "hours"} <= {*getattr(plan, "columns", ())}:
+        plan = flat(plan).set_index(list(SIDES))["hours"]  # as `Plan.to_pandas` gives it
+    if hasattr(plan, "isna") and not is_labelled(plan) and plan.index.nlevels == 1:
+        plan = dict(entries(plan))  # each agent's partner
+    if not hasattr(plan, "shape") and (listed := matched_pairs(network, plan)) is not None:
         firm, worker = np.array(list(listed), dtype=np.int64).reshape(-1, 2).T
         values = list(listed.values())
-    elif isinstance(plan, Mapping):
-        entries = _without_terminals(network, pair_items(plan, "the plan"))
+    elif is_by_pair(plan):
+        given = _without_terminals(network, pair_items(plan, "the plan"))
         firm, worker, values = pair_columns(
-            entries, network.firm_index, network.worker_index, "the plan"
+            given, network.firm_index, network.worker_index, "the plan"
         )
-    elif isinstance(plan, np.ndarray | list):
-        matrix = as_matrix(plan, "the plan", (len(network.firms), len(network.workers)))
-        firm, worker = np.nonzero(matrix != 0)
+    elif isinstance(plan, np.ndarray | list) or is_labelled(plan):
+        matrix = as_matrix(plan, "the plan", network.firm_index, network.worker_index)
+        firm, worker = np.nonzero(matrix.astype(bool) if is_labelled(plan) else matrix != 0)
         values = matrix[firm, worker]
     else:
         raise InputError(

@@ -115,7 +115,7 @@ def pack_matrices(
     firm_ranks: Array,
     worker_ranks: Array,
     names: Sequence[Iterable[Name] | None],
-    amounts: Sequence[Any],
+    amounts: Sequence[object],
 ) -> Market:
     if firm_ranks.shape != worker_ranks.shape:
         raise InputError(
@@ -132,7 +132,7 @@ def pack_matrices(
 def _names(names: Iterable[Name] | None, count: int, side: str) -> dict[Name, int]:
     if names is None:
         return dict(zip(range(count), range(count)))
-    index = index_of(names.tolist() if isinstance(names, np.ndarray) else names, side)
+    index = index_of(names, side)
     if len(index) != count:
         raise InputError(f"the matrices have {count} {side}s, but {len(index)} are named")
     return index

@@ -65,7 +65,7 @@ def pack_preferences(
 
 
 def pack_lists(
-    firms: Any, workers: Any, amounts: Sequence[Any], limit: int | None = None
+    firms: Any, workers: Any, amounts: Sequence[object], limit: int | None = None
 ) -> Packed:
     """`limit` is the most pairs that "*" may stand for."""
     firm_side, worker_side = _side("firm", firms), _side("worker", workers)

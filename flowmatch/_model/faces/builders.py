@@ -9,30 +9,33 @@ from typing import Any, TypeVar, overload
 import networkx as nx
 import numpy as np
 
+from ..amounts import scaled
+from ..arrays import Array
 from ..building.arguments import from_arguments
 from ..building.bipartite import Score, neighbour_lists, two_sides
+from ..building.frames import Frame, frame_graph, is_labelled
 from ..building.graph import sides_of, unpack
 from ..building.identity import IDENTITY, UNRETURNED, record_identity
 from ..building.preferences import pack_preferences
 from ..building.ties import Seed, strict_ranks, untied
 from ..errors import InputError, notify
 from ..market import RULES
-from ..names import Graph
+from ..names import AnyGraph, Attributes, Graph, Pair
 from .packed import Network, PackedNetwork, as_market
 
-_AnyGraph = TypeVar("_AnyGraph", bound="nx.Graph[Any]")
+_AnyGraph = TypeVar("_AnyGraph", bound="AnyGraph")
 
 
 def from_preferences(
-    firms: Any,
-    workers: Any,
-    demand: Any = 1,
-    supply: Any = 1,
-    capacity: Any = None,
-    cost: Any = None,
+    firms: object,
+    workers: object,
+    demand: object = 1,
+    supply: object = 1,
+    capacity: object = None,
+    cost: object = None,
     *,
-    groups: Mapping[Any, Mapping[str, Any]] | None = None,
-    minimum: Mapping[str, Any] | None = None,
+    groups: Mapping[Any, Mapping[str, object]] | None = None,
+    minimum: Mapping[str, object] | None = None,
     sides: tuple[str, str] | str | None = None,
 ) -> Graph:
     """Build the network of a market from both sides' ranked lists.
@@ -83,7 +86,7 @@ def from_preferences(
 def break_ties(G: PackedNetwork, seed: Seed = None) -> PackedNetwork: ...
 @overload
 def break_ties(G: _AnyGraph, seed: Seed = None) -> _AnyGraph: ...
-def break_ties(G: Network, seed: Seed = None) -> nx.Graph[Any] | PackedNetwork:
+def break_ties(G: Network, seed: Seed = None) -> AnyGraph | PackedNetwork:
     """Return a copy of a network, of the same type, in which no agent is indifferent.
 
     Parameters
@@ -120,13 +123,13 @@ def break_ties(G: Network, seed: Seed = None) -> nx.Graph[Any] | PackedNetwork:
 
 
 def from_graph(
-    B: Any,
+    B: AnyGraph | Array | Frame,
     firms: Iterable[Hashable] | None = None,
     score: Score = None,
     seed: Seed = None,
-    demand: Any = 1,
-    supply: Any = 1,
-    capacity: Any = None,
+    demand: object = 1,
+    supply: object = 1,
+    capacity: object = None,
 ) -> Graph:
     """Make a network of any bipartite graph.
 
@@ -134,12 +137,14 @@ def from_graph(
     ----------
     B : networkx.Graph, networkx.DiGraph or matrix
         A biadjacency matrix, dense or sparse, has a row for each firm, and its entries as `weight`.
+        A data frame's labels are the names.
     firms : collection of nodes, optional
         By default, those whose `bipartite` is 0. Without that attribute they are the tails of a
         digraph, or else are found by colouring, with a `Notice`.
     score : str or callable, optional
         An edge attribute, or a function of (agent, partner). Higher is better, and equal is a tie.
-        Without one, each node prefers its neighbours in adjacency order.
+        Where arcs go both ways, an agent's score is on the arc that leaves it. Without one, each node
+        prefers its neighbours in adjacency order.
     seed : int or numpy.random.Generator, optional
         Alone, it gives random preferences. With a `score`, it breaks the ties at random.
     demand, supply, capacity
@@ -160,15 +165,28 @@ def from_graph(
     >>> dict(fm.stable_plan(fm.from_graph(nx.complete_bipartite_graph(2, 2))))
     {(0, 2): 1, (1, 3): 1}
     """
-    if isinstance(B, np.ndarray | list) or hasattr(B, "tocsr"):
+    if is_labelled(B):
+        B = frame_graph(B)
+    elif isinstance(B, np.ndarray | list) or hasattr(B, "tocsr"):
         from scipy.sparse import csr_array
 
         B = nx.bipartite.from_biadjacency_matrix(csr_array(B))
     lists, side = neighbour_lists(B, score, seed), two_sides(B, firms)
     own = [{node: lists[node] for node in side if side[node] == at} for at in (0, 1)]
-    edges = {(a, b) if side[b] else (b, a): attributes for a, b, attributes in B.edges(data=True)}
+    arcs: dict[Pair, list[Attributes]] = {}  # each pair's, with the firm's own last
+    for a, b, attributes in sorted(B.edges(data=True), key=lambda arc: side[arc[1]]):
+        arcs.setdefault((a, b) if side[b] else (b, a), []).append(attributes)
+    edges = {pair: both[0] | both[-1] for pair, both in arcs.items()}
 
-    def quotas(given: Any, nodes: Iterable[Hashable]) -> Any:
+    def least(pair: Pair, key: str) -> object:
+        """Where arcs go both ways, each end's cap holds."""
+        caps = [arc[key] for arc in arcs[pair] if arc.get(key) is not None]
+        if len(caps) > 1:
+            read = scaled(caps, lambda _: f"{key} of {pair!r}", optional=True)
+            caps = [hours for _, hours in read.entries()]
+        return min(caps, default=None)
+
+    def quotas(given: object, nodes: Iterable[Hashable]) -> Any:
         if not isinstance(given, str):
             return given
         for node in (node for node in nodes if given not in B.nodes[node]):
@@ -176,10 +194,7 @@ def from_graph(
         return {node: B.nodes[node][given] for node in nodes}
 
     if capacity is None or isinstance(capacity, str):
-        key, capacity = (
-            capacity,
-            {pair: data.get(capacity or "capacity") for pair, data in edges.items()},
-        )
+        key, capacity = capacity, {pair: least(pair, capacity or "capacity") for pair in edges}
         if key and edges and not any(key in attributes for attributes in edges.values()):
             raise InputError(f"no edge has the attribute {key!r}")
     hours = quotas(demand, own[0]), quotas(supply, own[1])

@@ -11,11 +11,12 @@ import networkx as nx
 from ..arrays import Array
 from ..building.arguments import from_arguments, with_arguments, with_sides
 from ..building.assemble import notify_unreturned
+from ..building.frames import with_labels
 from ..building.graph import pack_graph, unpack
 from ..building.matrices import pack_matrices, side_ranks
 from ..errors import InputError, public_caller
 from ..market import Market
-from ..names import Graph, Name
+from ..names import SIDES, AnyGraph, Graph, Name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,15 +116,15 @@ class PackedNetwork:
 
     @staticmethod
     def from_preferences(
-        firms: Any,
-        workers: Any,
-        demand: Any = 1,
-        supply: Any = 1,
-        capacity: Any = None,
-        cost: Any = None,
+        firms: object,
+        workers: object,
+        demand: object = 1,
+        supply: object = 1,
+        capacity: object = None,
+        cost: object = None,
         *,
-        groups: Mapping[Any, Mapping[str, Any]] | None = None,
-        minimum: Mapping[str, Any] | None = None,
+        groups: Mapping[Any, Mapping[str, object]] | None = None,
+        minimum: Mapping[str, object] | None = None,
         sides: tuple[str, str] | str | None = None,
     ) -> PackedNetwork:
         """Pack ranked lists. The arguments are those of `flowmatch.from_preferences`."""
@@ -132,22 +133,24 @@ class PackedNetwork:
 
     @staticmethod
     def from_arrays(
-        firm_ranks: Any = None,
-        worker_ranks: Any = None,
+        firm_ranks: object = None,
+        worker_ranks: object = None,
         *,
-        firm_scores: Any = None,
-        worker_scores: Any = None,
-        demand: Any = 1,
-        supply: Any = 1,
-        capacity: Any = None,
-        cost: Any = None,
+        firm_scores: object = None,
+        worker_scores: object = None,
+        demand: object = 1,
+        supply: object = 1,
+        capacity: object = None,
+        cost: object = None,
         firms: Iterable[Name] | None = None,
         workers: Iterable[Name] | None = None,
-        groups: Mapping[Any, Mapping[str, Any]] | None = None,
-        minimum: Mapping[str, Any] | None = None,
+        groups: Mapping[Any, Mapping[str, object]] | None = None,
+        minimum: Mapping[str, object] | None = None,
         sides: tuple[str, str] | str | None = None,
     ) -> PackedNetwork:
         """Pack matrices. Every matrix has **a row for each firm and a column for each worker**.
+
+        A data frame is read by its labels, but for an axis with a default `RangeIndex`.
 
         Parameters
         ----------
@@ -159,7 +162,7 @@ class PackedNetwork:
         demand, supply : number, vector or mapping
         capacity, cost : number, matrix or mapping, optional
         firms, workers : iterable, optional
-            The names; 0, 1, 2, ... by default.
+            The names. By default they are a data frame's labels, or else 0, 1, 2, ...
         groups, minimum, sides : optional
             As in `flowmatch.from_preferences`.
 
@@ -174,18 +177,19 @@ class PackedNetwork:
         >>> dict(fm.stable_plan(N))
         {(0, 1): 1, (1, 0): 1}
         """
-        market = pack_matrices(
-            side_ranks("firm", firm_ranks, firm_scores),
-            side_ranks("worker", worker_ranks, worker_scores),
-            (firms, workers),
-            (demand, supply, capacity, cost),
-        )
+        given = {
+            "firm_ranks": firm_ranks, "firm_scores": firm_scores,
+            "worker_ranks": worker_ranks, "worker_scores": worker_scores,
+        }  # fmt: skip
+        given, names = with_labels(given, (firms, workers))
+        ranks = [side_ranks(s, given[f"{s}_ranks"], given[f"{s}_scores"]) for s in SIDES]
+        market = pack_matrices(ranks[0], ranks[1], names, (demand, supply, capacity, cost))
         return PackedNetwork(
             notify_unreturned(with_sides(with_arguments(market, groups, minimum), sides))
         )
 
     @staticmethod
-    def from_graph(G: nx.Graph[Any]) -> PackedNetwork:
+    def from_graph(G: AnyGraph) -> PackedNetwork:
         """Check and pack a graph. Later edits of the graph do not reach the result."""
         return PackedNetwork(pack_graph(G))
 
@@ -194,7 +198,7 @@ class PackedNetwork:
         return unpack(self._market)
 
 
-Network: TypeAlias = "nx.Graph[Any] | PackedNetwork | Market"
+Network: TypeAlias = "AnyGraph | PackedNetwork | Market"
 """A network argument. The package itself passes a `Market`."""
 
 Form: TypeAlias = "type[Graph] | type[PackedNetwork] | None"

@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
-import datetime
 import re
-import zipfile
 from collections.abc import Iterator
 from itertools import product
 
 from ...text.labels import CELL_ERRORS
 from ...text.markup import parse_xml
 from ..table import NO_VALUE
-from .sheet import RawSheet, Wanted, cell_text, require_few_cells
+from .sheet import RawSheet, Wanted, cell_text, require_few_cells, time_text
 
+_IN_A_DAY = {"D": 1, "H": 24, "M": 1440, "S": 86400}
 _CELLS = ("table-cell", "covered-table-cell")
 
 
-def ods_sheets(archive: zipfile.ZipFile, is_wanted: Wanted) -> Iterator[RawSheet]:
+def ods_sheets(content: bytes, is_wanted: Wanted) -> Iterator[RawSheet]:
     reader = _Reader()
-    parse_xml(archive.read("content.xml"), reader.start, reader.end, reader.text)
+    parse_xml(content, reader.start, reader.end, reader.text)
     return (
         sheet
         for sheet, style in reader.sheets
         if is_wanted(sheet.title, style not in reader.unseen)
     )
+
+
+def _is_attached(tag: str, in_paragraph: int) -> bool:
+    """Whether something in a cell is not its own text, but a comment, a text box or a drawing."""
+    return tag in ("p", "frame", "annotation") if in_paragraph else tag != "p"
 
 
 class _Reader:
@@ -33,16 +37,19 @@ class _Reader:
         self.sheets: list[tuple[RawSheet, str]] = []
         self.unseen: set[str] = set()
         self.style = ""
-        self.row = self.column = self.cells = self.in_comment = self.in_paragraph = 0
+        self.row = self.column = self.cells = self.in_cell = self.skipped = self.in_paragraph = 0
         self.of_row: dict[str, str] = {}
         self.of_cell: dict[str, str] = {}
         self.lines: list[str] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self.in_comment += tag == "annotation"
-        if self.in_comment:
-            return
-        if tag == "style":
+        if (
+            self.skipped
+            or tag == "shapes"
+            or (self.in_cell and _is_attached(tag, self.in_paragraph))
+        ):
+            self.skipped += 1
+        elif tag == "style":
             self.style = attributes.get("name", "")
         elif tag == "table-properties" and attributes.get("display") == "false":
             self.unseen.add(self.style)
@@ -54,7 +61,7 @@ class _Reader:
         elif tag == "table-row":
             self.of_row, self.column = attributes, 0
         elif tag in _CELLS:
-            self.of_cell, self.lines = attributes, []
+            self.of_cell, self.lines, self.in_cell = attributes, [], True
         elif tag == "p":
             self.lines.append("")
             self.in_paragraph += 1
@@ -62,15 +69,16 @@ class _Reader:
             self.text("\n" if tag == "line-break" else " " * min(int(attributes.get("c", 1)), 100))
 
     def text(self, text: str) -> None:
-        if self.in_paragraph and self.lines and not self.in_comment:
+        if self.in_paragraph and self.lines and not self.skipped:
             self.lines[-1] += text
 
     def end(self, tag: str) -> None:
-        if self.in_comment:
-            self.in_comment -= tag == "annotation"
+        if self.skipped:
+            self.skipped -= 1
         elif tag == "p":
             self.in_paragraph -= 1
         elif tag in _CELLS:
+            self.in_cell = False
             self._add_cell(self.sheets[-1][0])
         elif tag == "table-row":
             self.row += int(self.of_row.get("number-rows-repeated", 1))
@@ -103,11 +111,11 @@ class _Reader:
             return shown if shown in CELL_ERRORS else "#VALUE!"
         if "value" in given:
             return cell_text(float(given["value"]))
-        if clock := re.fullmatch(
-            r"P(?:(\d+)D)?T(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?", given.get("time-value", "")
-        ):
-            days, hours, minutes, seconds = (float(part or 0) for part in clock.groups())
-            return cell_text(datetime.timedelta(days, seconds, hours=hours, minutes=minutes))
+        if time := given.get("time-value"):
+            days = sum(
+                float(n) / _IN_A_DAY[unit] for n, unit in re.findall(r"([\d.]+)([DHMS])", time)
+            )
+            return time_text(-days if "-" in time else days)
         if "formula" in given and not self.lines and "value-type" not in given:
             return NO_VALUE
         return given.get("date-value") or shown or given.get("string-value", "")

@@ -57,6 +57,11 @@ def require_few_cells(count: int) -> None:
         raise LimitError(f"a sheet may have at most {MAX_CELLS:,} cells")
 
 
+def time_text(days: float) -> str:
+    """A length of time in hours, to the second. It may be negative."""
+    return Stored(show(exact(Fraction(round(days * 86400), 3600))))
+
+
 def cell_text(value: object) -> str:
     if isinstance(value, float):
         # Excel shows 15 digits, so its 0.1 + 0.2 is 0.3; but a long whole number is an id.
@@ -66,5 +71,5 @@ def cell_text(value: object) -> str:
             hours=value.hour, minutes=value.minute, seconds=value.second + value.microsecond / 1e6
         )
     if isinstance(value, datetime.timedelta):
-        return Stored(show(exact(Fraction(round(value.total_seconds()), 3600))))
+        return time_text(value.total_seconds() / 86400)
     return "" if value is None else str(value)

@@ -1,10 +1,12 @@
 """Reading xlsx. Calamine gives the values, and the sheet's XML is searched for what it hides.
 
-That is errors, which it gives as empty cells; formulas that were never calculated; and hidden rows.
+That is errors, which it gives as empty cells; formulas that were never calculated; the sign of
+a time; and hidden rows.
 """
 
 from __future__ import annotations
 
+import datetime
 import io
 import posixpath
 import re
@@ -15,7 +17,7 @@ from functools import reduce
 from ...text.labels import CELL_ERRORS
 from ...text.markup import parse_xml
 from ..table import NO_VALUE
-from .sheet import RawSheet, Wanted, cell_text, require_few_cells
+from .sheet import RawSheet, Wanted, cell_text, require_few_cells, time_text
 
 _TAG = rb"<(?:\w+:)?"
 _CELL = re.compile(_TAG + rb"c\b([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
@@ -45,11 +47,18 @@ def xlsx_sheets(archive: zipfile.ZipFile, data: bytes, is_wanted: Wanted) -> Ite
         _require_small(xml)
         values = book.get_sheet_by_name(entry["name"])
         texts = _Texts()
+        read = values.to_python(skip_empty_area=False)
         rows = [
             [v if type(v) is str else texts[v] if type(v) is float else cell_text(v) for v in row]
-            for row in values.to_python(skip_empty_area=False)
+            for row in read
         ]
         sheet = RawSheet(entry["name"], rows)
+        signed = re.search(rb"v>\s*-", xml) and any(datetime.time in map(type, row) for row in read)
+        for tag, inside in _CELL.findall(xml) if signed else ():
+            if (value := _VALUE.search(inside)) and value[1].strip()[:1] == b"-":
+                row, column = _position(tag, "a negative number")
+                if isinstance(read[row][column], datetime.time):  # it has wrapped round midnight
+                    sheet.put(row, column, time_text(float(value[1])))
         if b"mergeCell" in xml:
             sheet.merged = [(*start, *end) for start, end in values.merged_cell_ranges or ()]
         if b"hidden=" in xml:
@@ -104,6 +113,10 @@ def _mark_broken(sheet: RawSheet, xml: bytes, stale: bool) -> None:
                 continue  # its result is text, perhaps empty
             else:
                 text = NO_VALUE
-            if not (ref := re.fullmatch(rb"([A-Za-z]{1,3})(\d{1,7})", _attribute(b"r", tag))):
-                raise ValueError(f"a cell has {text}")
-            sheet.put(int(ref[2]) - 1, _column(ref[1]) - 1, text)
+            sheet.put(*_position(tag, text), text)
+
+
+def _position(tag: bytes, what: str) -> tuple[int, int]:
+    if not (ref := re.fullmatch(rb"([A-Za-z]{1,3})(\d{1,7})", _attribute(b"r", tag))):
+        raise ValueError(f"a cell has {what}")
+    return int(ref[2]) - 1, _column(ref[1]) - 1
