@@ -53,10 +53,8 @@ from ._model.faces.plan import Plan, capacity_matrix, violations
 from ._model.names import Agent, SubAgent
 from ._report.page import write_report
 from ._roommates.solve import stable_roommates
+from ._search.best import Search, best_plan, least_blocked_plan, max_stable_plan
 from ._search.improve import improve
-from ._search.least_blocked import least_blocked_plan
-from ._search.most import max_stable_plan
-from ._search.search import Search
 from ._solve.stable_plan import stable_plan
 from ._solvers.plan_flows import Shortfall
 from ._stability.blocking import BlockingCycle, augment, blocking_cycles, is_stable
@@ -95,6 +93,7 @@ __all__ = [
     "assignment_plan",
     "assignment_problem",
     "augment",
+    "best_plan",
     "blocking_cycles",
     "blocking_walk",
     "break_ties",

@@ -81,9 +81,9 @@ class Inputs:
             network = read_market(self.problem, self.reading, self.account)
         return untied(network, self.lottery) if self.untie or self.lottery is not None else network
 
-    def hours(self) -> dict[Pair, Amount]:
+    def hours(self, path: str | None = None, lenient: bool = False) -> dict[Pair, Amount]:
         settings = {name: self.reading.get(name) for name in ("encoding", "delimiter", "decimal")}
-        return read_hours(self.files[0], self.network, Options(**settings))
+        return read_hours(path or self.files[0], self.network, Options(**settings), lenient)
 
     def plan(self) -> Allocation:
         """The plan named, or else the firm-optimal one."""

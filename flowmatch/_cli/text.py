@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -13,9 +13,9 @@ from .._files.disk import save
 from .._files.plans import plan_rows
 from .._files.text.labels import labels
 from .._model.allocation import Allocation
-from .._model.amounts import amounts, show
+from .._model.amounts import Amount, amounts, show
 from .._model.errors import counted
-from .._model.names import without_controls
+from .._model.names import Name, Pair, without_controls
 from .._stability.blocking import ADVERBS, BlockingCycle, blocking_arcs
 from .._transport.feasibility import why_not_saturating
 
@@ -105,3 +105,25 @@ def listed(faults: Iterable[str], count: int, every: bool = False) -> Iterator[s
     yield from (f"  {fault}" for fault in islice(faults, None if every else SHOWN))
     if count > SHOWN and not every:
         yield f"  and {count - SHOWN} more; check --all lists them"
+
+
+def moves(plan: Allocation, previous: Mapping[Pair, Amount]) -> Iterator[str]:
+    """Each worker whose hours differ from an earlier plan's, with what it had and has."""
+    lots: dict[Name, tuple[dict[Name, Amount], dict[Name, Amount]]] = {}
+    for at, hours in enumerate((previous, plan.hours)):
+        for (firm, worker), x in hours.items():
+            if x and previous.get((firm, worker)) != plan.hours.get((firm, worker)):
+                lots.setdefault(worker, ({}, {}))[at][firm] = x
+    lots = {worker: lot for worker, lot in lots.items() if worker in plan.market.worker_index}
+
+    def where(lot: Mapping[Name, Amount]) -> str:
+        counts = plan.market.unit == "hour"
+        return (
+            " and ".join(f"{firm}" + f" ({show(x)})" * counts for firm, x in lot.items())
+            or "nowhere"
+        )
+
+    yield f"{counted(len(lots), plan.market.sides[1])} moved{':' if lots else '.'}"
+    yield from (
+        f"  {worker}: from {where(old)} to {where(new)}" for worker, (old, new) in lots.items()
+    )

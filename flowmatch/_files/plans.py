@@ -59,8 +59,10 @@ def read_plan(
     return Plan(network, read_hours(source, network, options))
 
 
-def read_hours(source: object, network: Market, options: Options) -> dict[Pair, Amount]:
-    """The entries of a plan file, which may break limits."""
+def read_hours(
+    source: object, network: Market, options: Options, lenient: bool = False
+) -> dict[Pair, Amount]:
+    """The entries of a plan file, which may break limits, and if `lenient`, name agents who have left."""
     firms, workers = names_by_label(network.firms), names_by_label(network.workers)
     with accounting(Account(related=lambda: ["\n".join([*firms, *workers])])):
         if is_frame(source):
@@ -72,16 +74,28 @@ def read_hours(source: object, network: Market, options: Options) -> dict[Pair, 
         elif is_json((text := opened.text(options))[0], opened.source):
             with located(opened.source):
                 return _from_json(
-                    parse_json(text[0], opened.source), opened.source, firms, workers, options
+                    parse_json(text[0], opened.source),
+                    opened.source,
+                    firms,
+                    workers,
+                    options,
+                    lenient,
                 )
         else:
             table = read_delimited(text[0], opened.source, options, text[1]).use("plan")
-        hours = amounts_by_pair(table, "hours", known_names((firms, workers), options))
-    return {(firms[f], workers[w]): x for (f, w), x in hours.items()}
+        hours = amounts_by_pair(
+            table, "hours", known_names((firms, workers), options), lenient=lenient
+        )
+    return {(firms.get(f, f), workers.get(w, w)): x for (f, w), x in hours.items()}
 
 
 def _from_json(
-    document: Json, source: str, firms: dict[str, Json], workers: dict[str, Json], options: Options
+    document: Json,
+    source: str,
+    firms: dict[str, Json],
+    workers: dict[str, Json],
+    options: Options,
+    lenient: bool,
 ) -> dict[Pair, Amount]:
     if isinstance(document, dict) and not all(isinstance(row, dict) for row in document.values()):
         known = ("version", "plan", "total_hours", "stable", "saturating")
@@ -93,14 +107,14 @@ def _from_json(
     hours: dict[Pair, Amount] = {}
     for pair, value in entries:
         for label, side, own, others in zip(pair, SIDES, (firms, workers), (workers, firms)):
-            if label not in own:
+            if label not in own and not lenient:
                 raise unknown(f"the pair {pair!r}", label, side, own, others)
         with located(f"hours of {pair!r}"):
-            if (firms[pair[0]], workers[pair[1]]) in hours:
+            if (named := (firms.get(pair[0], pair[0]), workers.get(pair[1], pair[1]))) in hours:
                 raise InputError("the pair is there twice; keep one")
             if exact(value) < 0:
                 raise InputError(f"{value} is negative")
-        hours[firms[pair[0]], workers[pair[1]]] = exact(value)
+        hours[named] = exact(value)
     return hours
 
 

@@ -21,7 +21,7 @@ from .._model.names import Graph
 from .._solvers.max_flow import max_flow
 from .rotations import Rotations
 
-Limits: TypeAlias = Mapping[int, tuple[Amount, Amount | None]]
+ArcBounds: TypeAlias = Mapping[int, tuple[Amount, Amount | None]]
 """The least and the most units of some arcs."""
 
 _IN, _OUT = "in", "out"
@@ -35,7 +35,7 @@ class Closure:
     An arc of `needs` leads to a piece that must come too.
     """
 
-    def __init__(self, found: Rotations, limits: Limits) -> None:
+    def __init__(self, found: Rotations, limits: ArcBounds) -> None:
         self.found, self.limits = found, limits
         rules = list(self._rules())
         cuts: list[set[Amount]] = [{0, rotation.units} for rotation in found.rotations]
@@ -101,6 +101,16 @@ class Closure:
 
     def cheapest(self, savings: Sequence[Amount]) -> Allocation:
         """Apply the least closed set that saves the most (Picard). `savings` is by rotation, for a unit."""
+        return self.found.applied({r: high for r, _, high in self._chosen(savings)})
+
+    def saved(self, savings: Sequence[Amount]) -> Amount:
+        return (
+            sum(savings[r] * (high - low) for r, low, high in self._chosen(savings))
+            if any(savings)
+            else 0
+        )
+
+    def _chosen(self, savings: Sequence[Amount]) -> list[tuple[int, Amount, Amount]]:
         worth = [savings[r] * (high - low) for r, low, high in self.pieces]
         scale = math.lcm(*(value.denominator for value in worth))
         whole = [int(value * scale) for value in worth]
@@ -120,4 +130,4 @@ class Closure:
             chosen = np.flatnonzero(
                 max_flow(tails, heads, forward, backward, self.sink + 1)[1][: self.source]
             ).tolist()
-        return self.found.applied({self.pieces[at][0]: self.pieces[at][2] for at in chosen})
+        return [self.pieces[at] for at in chosen]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -23,7 +23,7 @@ from .._model.faces.plan import Plan, as_plan
 from .._model.market import Market
 from .._model.names import Pair
 from .._solvers.min_cost import cheapest
-from .closure import Closure
+from .closure import ArcBounds, Closure
 from .rotations import Rotations, find_rotations, lattice_market
 
 Cost: TypeAlias = "str | Mapping[Any, Any] | Array | Callable[[Any, Any], Any] | None"
@@ -66,13 +66,14 @@ def min_cost_stable_plan(
     [[2, 3], [3, 2]]
     """
     network = lattice_market(G)
-    units = _read_costs(G, network, cost)
+    units = read_costs(G, network, cost)[0]
     return as_plan(least_stable(network, -times(units, 1) if maximize else units, bounds))
 
 
-def _read_costs(G: Network, network: Market, cost: Cost) -> Array:
+def read_costs(G: Network, network: Market, cost: Cost) -> tuple[Array, int]:
+    """Each arc's cost times a scale, and that scale."""
     if cost is None or (isinstance(cost, str) and cost == "weight"):
-        return _costs(network, "weight")[0]
+        return _costs(network, "weight")
     pairs = network.pairs()
     if isinstance(cost, str):
         graph, (firms, workers) = (
@@ -90,9 +91,9 @@ def _read_costs(G: Network, network: Market, cost: Cost) -> Array:
         given = read_hours(
             network.firm_index, network.worker_index, arcs_of(network), (1, 1, None, cost)
         )
-        return np.broadcast_to(given.cost.units, len(pairs))
+        return np.broadcast_to(given.cost.units, len(pairs)), given.cost.scale
     values = [int(value) if isinstance(value, bool | np.bool_) else value for value in values]
-    return scaled(values, lambda at: f"cost of {pairs[at]!r}", optional=True, signed=True).units
+    return scaled(values, lambda at: f"cost of {pairs[at]!r}", optional=True, signed=True)[:2]
 
 
 def min_regret_plan(G: Network) -> Plan:
@@ -106,32 +107,24 @@ def min_regret_plan(G: Network) -> Plan:
     >>> max(max(G.edges[pair].values()) for pair in fm.min_regret_plan(G))
     3
     """
-    return as_plan(best_on_lattice(lattice_market(G), "regret", None))
+    found = find_rotations(G)
+    limits = least_regret(found, {}, [0] * len(found.rotations))
+    return as_plan(Closure(found, limits).cheapest([0] * len(found.rotations)))
 
 
-def best_on_lattice(network: Market, goal: str, bounds: Bounds) -> Allocation:
-    """The best stable plan within bounds, for "firms", "workers", "egalitarian", "cost" or "regret"."""
-    if goal != "regret":
-        kind = {"egalitarian": "rank", "cost": "weight"}.get(goal)
-        cost = _costs(network, kind)[0] if kind else network.ranks[goal == "workers"]
-        return least_stable(network, cost, bounds)
-    found = find_rotations(network)
-    limits = _within(found, bounds).limits
-    regret = np.maximum(*network.ranks)
-    used = {*found.start(), *(arc for rotation in found.rotations for arc in rotation.gains)}
+def least_regret(found: Rotations, limits: ArcBounds, savings: Sequence[int]) -> ArcBounds:
+    """These bounds, and more that leave the least regret among the plans that save the most."""
+    regret, used = np.maximum(*found.top.market.ranks), found.used
 
-    def up_to(worst: int) -> Closure:
-        return Closure(
-            found,
-            {
-                **limits,
-                **{arc: (limits.get(arc, (0,))[0], 0) for arc in used if regret[arc] > worst},
-            },
-        )
+    def up_to(worst: int) -> ArcBounds:
+        return {**limits, **{a: (limits.get(a, (0,))[0], 0) for a in used if regret[a] > worst}}
 
-    levels = sorted({0, *regret[list(used)].tolist()})
-    best = levels[bisect_left(levels, True, key=lambda worst: not up_to(worst).clash())]
-    return up_to(best).cheapest([0] * len(found.rotations))
+    def will_do(worst: int) -> bool:
+        closure = Closure(found, up_to(worst))
+        return not closure.clash() and closure.saved(savings) == most
+
+    most, levels = Closure(found, limits).saved(savings), sorted({0, *regret[used].tolist()})
+    return up_to(levels[bisect_left(levels, True, key=will_do)])
 
 
 def egalitarian_plan(G: Network) -> Plan:
@@ -202,12 +195,16 @@ def _costs(network: Market, kind: str) -> tuple[Array, int]:
 
 def least_stable(network: Market, cost: Array, bounds: Bounds = None) -> Allocation:
     found = find_rotations(network)
-    savings = [sum(cost[r.losses].tolist()) - sum(cost[r.gains].tolist()) for r in found.rotations]
-    return _within(found, bounds).cheapest(savings)
+    return within(found, *read_bounds(network, bounds)).cheapest(savings_of(found, cost))
 
 
-def _within(found: Rotations, bounds: Bounds) -> Closure:
-    network, limits = found.top.market, {}
+def savings_of(found: Rotations, cost: Array) -> list[int]:
+    return [sum(cost[r.losses].tolist()) - sum(cost[r.gains].tolist()) for r in found.rotations]
+
+
+def read_bounds(network: Market, bounds: Bounds) -> tuple[ArcBounds, dict[int, str]]:
+    """By arc: the bounds in units, and in words."""
+    limits = {}
     if not isinstance(bounds or {}, Mapping):
         raise InputError(
             f"write the bounds as {{(firm, worker): (least, most)}}, not {bounds!r:.60}"
@@ -233,6 +230,10 @@ def _within(found: Rotations, bounds: Bounds) -> Closure:
             raise InfeasibleError(f"no plan has the hours of {said[arc]}{why}")
         if arc >= 0:
             limits[arc] = least * network.scale, None if most is None else most * network.scale
+    return limits, said
+
+
+def within(found: Rotations, limits: ArcBounds, said: Mapping[int, str]) -> Closure:
     closure = Closure(found, limits)
     if clash := closure.clash():
         raise InfeasibleError(

@@ -75,6 +75,13 @@ class Rotations:
         )
 
     @cached_property
+    def used(self) -> list[int]:
+        """The arcs that have hours in some stable plan."""
+        return sorted(
+            {*self.start(), *(arc for rotation in self.rotations for arc in rotation.gains)}
+        )
+
+    @cached_property
     def covers(self) -> list[tuple[int, int]]:
         return covers(self.rotations)
 

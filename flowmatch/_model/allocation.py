@@ -14,6 +14,7 @@ from .arrays import Array, sort_keys, starts, totals
 from .errors import InputError
 from .market import Market
 from .names import SIDES, Name, Pair, find
+from .tiers import Limits, limits_of, tiers
 
 
 class Allocation:
@@ -118,6 +119,22 @@ class Allocation:
             totals(network.arc_firm[arcs], self.units, len(network.firms)),
             totals(network.arc_worker[arcs], self.units, len(network.workers)),
         )
+
+    @cached_property
+    def limits(self) -> Limits:
+        """On the scale of this plan."""
+        return limits_of(self.market).finer(self.scale // self.market.scale)
+
+    @cached_property
+    def held(self) -> list[Array]:
+        """The units of each owner in each tier."""
+        inner = tiers(self.market)[2:]
+        return [*self.used, *(totals(t.owner[self.arcs], self.units, len(t.quota)) for t in inner)]
+
+    @cached_property
+    def closed(self) -> Array:
+        """The mask of the firms that may close, and have no hours."""
+        return np.asarray(limits_of(self.market).closes & (self.used[0] == 0))
 
     @cached_property
     def group_spare(self) -> Array:

@@ -10,13 +10,15 @@ indexes every attribute that is a pair. A *unit* is ``1 / scale`` of an hour.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property, wraps
-from typing import Any, NamedTuple, TypeVar, cast
+from itertools import compress
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 import numpy as np
 
+from .amounts import Amount
 from .arrays import Array, frozen, has_repeats, joined, look_up, order_by, picked, sort_keys, starts
 from .names import SIDES, Agent, Name, Pair, unused
 
@@ -44,7 +46,40 @@ class Groups(NamedTuple):
     rank: Array  # for each arc, its group's rank of the worker, with no gaps; 0 outside a group
 
 
-GROUPS, MINIMUMS = RULES = "groups", "minimums"
+KindLimits: TypeAlias = Mapping[str, Amount]
+"""Hours for each kind of partner, and under "*" for each kind that is not named."""
+
+
+class AgentTerms(NamedTuple):
+    """One side's, by position, under the names of the attributes that hold them on a graph."""
+
+    block_hours: dict[int, Amount]
+    kind: dict[int, str]
+    kind_quota: dict[int, KindLimits]
+    kind_minimum: dict[int, KindLimits]
+    may_close: dict[int, bool]
+
+
+class PairTerms(NamedTuple):
+    """By the positions of the firm and the worker."""
+
+    block_hours: dict[tuple[int, int], Amount]
+    fixed_hours: dict[tuple[int, int], Amount]
+
+
+class Terms(NamedTuple):
+    """Blocks, kinds, closing and fixed pairs as they were given, in hours. Algorithms read `tiers`.
+
+    A fixed pair that is not on both lists is an arc with both ranks 0.
+    """
+
+    agents: tuple[AgentTerms, AgentTerms]
+    pairs: PairTerms
+
+
+GROUPS, MINIMUMS = "groups", "minimums"
+BLOCKS, KINDS, CLOSING, FIXED = TERMS = "blocks", "kinds", "closing", "fixed pairs"
+RULES = (GROUPS, MINIMUMS, *TERMS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,11 +108,21 @@ class Market:
     groups: Groups | None = None
     minimum: tuple[Array, Array] | None = None  # None if nobody has one
     sides: tuple[str, str] = SIDES  # the user's words for a firm and a worker
+    terms: Terms | None = None
 
     @property
     def rules(self) -> list[str]:
         """Those of `RULES` that this market has."""
-        return [GROUPS] * (self.groups is not None) + [MINIMUMS] * (self.minimum is not None)
+        given: list[object] = [self.groups, self.minimum]
+        if self.terms:
+            (firms, workers), pairs = self.terms
+            given += [
+                firms.block_hours or workers.block_hours or pairs.block_hours,
+                any(own.kind_quota or own.kind_minimum for own in (firms, workers)),
+                firms.may_close,
+                pairs.fixed_hours,
+            ]
+        return list(compress(RULES, given))
 
     @property
     def names(self) -> tuple[tuple[Name, ...], tuple[Name, ...]]:
@@ -114,11 +159,14 @@ class Market:
     @cached_property
     def has_ties(self) -> tuple[bool, bool]:
         """Whether some firm, and whether some worker, is indifferent between two partners."""
-        tied = self.firm_rank[1:] == self.firm_rank[:-1]
-        by_firms = bool((tied & (self.arc_firm[1:] == self.arc_firm[:-1])).any())
-        return by_firms or self.has_group_ties, has_repeats(
-            joined(self.arc_worker, self.worker_rank)
+        tied, keys = (
+            self.firm_rank[1:] == self.firm_rank[:-1],
+            joined(self.arc_worker, self.worker_rank),
         )
+        if self.terms:
+            tied, keys = tied & (self.firm_rank[1:] > 0), keys[self.worker_rank > 0]
+        by_firms = bool((tied & (self.arc_firm[1:] == self.arc_firm[:-1])).any())
+        return by_firms or self.has_group_ties, has_repeats(keys)
 
     @cached_property
     def has_group_ties(self) -> bool:
@@ -142,6 +190,12 @@ class Market:
     @property
     def is_strict(self) -> bool:
         return not any(self.has_ties)
+
+    @cached_property
+    def unit(self) -> str:
+        """The word for an hour in a summary: "place" where nobody on one side can have more than one."""
+        single = self.scale == 1 and any(quota.max(initial=0) <= 1 for quota in self.quotas)
+        return "place" if single else "hour"
 
     @cached_property
     def transposed(self) -> Market:

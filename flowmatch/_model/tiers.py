@@ -1,40 +1,235 @@
-"""A market's quotas in one form, so that an algorithm need not tell a firm from a worker or a group."""
+"""The table of limits, from which the checks, the explanations and the solvers all work.
+
+A *tier* divides the arcs among its owners: the firms, the workers, the groups, or each agent's kinds of
+partner. The tiers of one side lie within each other, so a plan is a flow down one side and up the other.
+A new rule is a new tier, or a column of `Limits`.
+"""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, joined, sort_keys, starts
-from .market import Market, derived
+from .amounts import Amount, times
+from .arrays import Array, dense_ranks, joined, sort_keys, spread, starts, stretched, totals
+from .market import KindLimits, Market, derived
+
+FIRM, WORKER, GROUP, KIND = "firm", "worker", "group", "kind"
 
 
 class Tier(NamedTuple):
-    """Every arc counts against the `quota` of its `owner`, who orders its arcs by `key`, least first."""
+    """Every arc counts against the `quota` of its `owner`, who orders its arcs by `key`, least first.
 
+    An owner needs its `least` units, and lies within its owner `above` in the side's tier before. One
+    that is not `real` only gathers the arcs that no limit of this tier covers, and never binds.
+    """
+
+    name: str
+    side: int
     owner: Array
     key: Array
     quota: Array
-
-
-def tiers(market: Market) -> list[Tier]:
-    """The firms, the workers and, if there are any, the groups."""
-    found = [Tier(market.ends[side], market.ranks[side], market.quotas[side]) for side in (0, 1)]
-    return [*found, _group_tier(market)] if market.groups else found
+    least: Array
+    real: Array
+    above: Array | None = None
+    kinds: Sequence[str] = ()  # each owner's
 
 
 @derived
-def _group_tier(market: Market) -> Tier:
-    """A firm that is in no group stands as one of its own, after the real ones."""
-    groups = market.groups
-    assert groups is not None
-    alone = groups.of_firm < 0
-    of_firm = np.where(alone, len(groups.names) + np.cumsum(alone) - 1, groups.of_firm).astype(
-        np.int32
+def tiers(market: Market) -> list[Tier]:
+    """The firms, the workers, and then the groups and each side's kinds, if there are any."""
+    found = []
+    for side, name in enumerate((FIRM, WORKER)):
+        quota = market.quotas[side]
+        least = market.minimum[side] if market.minimum else np.zeros_like(quota)
+        real = stretched(True, len(quota))
+        found.append(Tier(name, side, market.ends[side], market.ranks[side], quota, least, real))
+    if groups := market.groups:
+        alone = groups.of_firm < 0
+        above = np.where(alone, len(groups.names) + np.cumsum(alone) - 1, groups.of_firm)
+        key = np.where(groups.rank > 0, joined(groups.rank, market.worker_rank), market.firm_rank)
+        quota = np.concatenate((groups.quota, market.demand[alone]))
+        owner, real = (
+            above.astype(np.int32)[market.arc_firm],
+            np.arange(len(quota)) < len(groups.names),
+        )
+        found[0] = found[0]._replace(above=above)
+        found.append(Tier(GROUP, 0, owner, key, quota, np.zeros_like(quota), real))
+    for side, own in enumerate(market.terms.agents if market.terms else ()):
+        if own.kind_quota or own.kind_minimum:
+            found.append(_kind_tier(market, side))
+    return found
+
+
+def _kind_tier(market: Market, side: int) -> Tier:
+    assert market.terms is not None
+    own, of_partner = market.terms.agents[side], market.terms.agents[1 - side].kind
+    tables = {id(table): table for table in (*own.kind_quota.values(), *own.kind_minimum.values())}
+    named = (kind for table in tables.values() for kind in table if kind != "*")
+    kinds = list(dict.fromkeys(["", *of_partner.values(), *named]))
+    number = dict(zip(kinds, range(len(kinds))))
+    kind_of = np.zeros(len(market.names[1 - side]), dtype=np.int32)
+    kind_of[list(of_partner)] = [number[kind] for kind in of_partner.values()]
+    # Most agents share one table, so each table is read once. The last row is for those with none.
+    units = np.full((len(tables) + 1, len(kinds)), -1, dtype=market.demand.dtype)
+    for row, table in enumerate(tables.values()):
+        units[row, 1:] = [int(table.get(k, table.get("*", -1)) * market.scale) for k in kinds[1:]]
+
+    def rows(given: Mapping[int, KindLimits]) -> Array:
+        found, row_of = np.full(len(market.names[side]), -1), dict(zip(tables, range(len(tables))))
+        found[list(given)] = [row_of[id(table)] for table in given.values()]
+        return found
+
+    most, least = rows(own.kind_quota), rows(own.kind_minimum)
+    needy, needed = np.nonzero((units > 0)[least])  # these have an owner even with no arcs
+    agent = np.concatenate((market.ends[side], needy))
+    kind: Array = np.concatenate((kind_of[market.ends[1 - side]], needed))
+    kind[(units < 0)[most[agent], kind] & (units <= 0)[least[agent], kind]] = 0
+    place, counts = dense_ranks(agent, kind + 1), np.zeros(len(most), dtype=np.int32)
+    np.maximum.at(counts, agent, place)
+    owner, above = (starts(counts)[agent] + place - 1).astype(np.int32), spread(counts)[0]
+    own_kind = np.empty(len(above), dtype=np.int32)
+    own_kind[owner] = kind
+    quota = units[most[above], own_kind]
+    return Tier(
+        KIND,
+        side,
+        owner[: len(market.arc_firm)],
+        market.ranks[side],
+        np.where(quota < 0, market.quotas[side][above], quota),
+        np.maximum(units[least[above], own_kind], 0),
+        quota >= 0,
+        above,
+        np.array(kinds, dtype=object)[own_kind].tolist(),
     )
-    key = np.where(groups.rank > 0, joined(groups.rank, market.worker_rank), market.firm_rank)
-    return Tier(of_firm[market.arc_firm], key, np.concatenate((groups.quota, market.demand[alone])))
+
+
+def nesting(market: Market, side: int) -> list[int]:
+    """The numbers of one side's tiers, from the outermost in."""
+    own = [at for at, tier in enumerate(tiers(market)) if tier.side == side]
+    return sorted(own, key=lambda at: tiers(market)[at].name != GROUP)
+
+
+def owner_name(market: Market, tier: Tier, owner: int) -> str:
+    """Such as "group Dr Weiss", or for a kind, its agent."""
+    if market.groups and tier.name == GROUP:
+        if tier.real[owner]:
+            return f"group {market.groups.names[owner]}"
+        owner = int(np.flatnonzero(market.groups.of_firm < 0)[owner - len(market.groups.names)])
+    agent = tier.above[owner] if tier.name == KIND and tier.above is not None else owner
+    return f"{market.sides[tier.side]} {market.names[tier.side][agent]}"
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """The tiers, with the rules on single pairs and firms, all in one unit of hours.
+
+    An arc has at least its `fixed` units, at most its `capacity` unless that is -1, and a multiple of
+    its `block`. A firm that `closes` may have no hours in place of its least.
+    """
+
+    market: Market
+    tiers: list[Tier]
+    capacity: Array
+    fixed: Array
+    block: Array
+    closes: Array
+
+    @cached_property
+    def most(self) -> Array:
+        """The most units that each arc can have."""
+        most = reduce(np.minimum, (tier.quota[tier.owner] for tier in self.tiers))
+        most = np.where(self.capacity < 0, most, np.minimum(most, self.capacity))
+        return most - most % self.block if self.has_blocks else most
+
+    @cached_property
+    def has_blocks(self) -> bool:
+        return self.market.terms is not None and bool((self.block > 1).any())
+
+    @cached_property
+    def is_flow(self) -> bool:
+        """Whether the plans are the flows of a network, as they are with no blocks and no closing."""
+        return not (self.has_blocks or self.closes.any())
+
+    def firm_of(self, tier: Tier) -> Array | None:
+        """The firm whose closing would lift each owner's least."""
+        return (
+            {FIRM: np.arange(len(tier.quota)), KIND: tier.above}.get(tier.name)
+            if tier.side == 0
+            else None
+        )
+
+    def required(self, tier: Tier, shut: Array) -> Array:
+        """Each owner's least, if the firms in this mask are closed."""
+        firm = self.firm_of(tier)
+        return tier.least if firm is None else np.where(shut[firm], 0, tier.least)
+
+    def converted(self, most: Callable[[Array], Array], least: Callable[[Array], Array]) -> Limits:
+        """In another unit, to which one function takes the upper limits, and the other the lower."""
+        return replace(
+            self,
+            tiers=[t._replace(quota=most(t.quota), least=least(t.least)) for t in self.tiers],
+            capacity=np.where(self.capacity < 0, -1, most(self.capacity)),
+            fixed=least(self.fixed),
+            block=np.where(blocks_of(self.market) > 0, least(self.block), 1),
+        )
+
+    def finer(self, factor: int) -> Limits:
+        if factor == 1:
+            return self
+        every = np.concatenate(
+            [self.capacity, self.block, *(t.quota + t.least for t in self.tiers)]
+        )
+        kind = times(every, factor).dtype
+
+        def multiplied(units: Array) -> Array:
+            return np.asarray(units.astype(kind) * factor)
+
+        return self.converted(multiplied, multiplied)
+
+
+@derived
+def limits_of(market: Market) -> Limits:
+    count, kind = len(market.arc_firm), market.demand.dtype
+    fixed, block = (stretched(np.array(value, dtype=kind), count) for value in (0, 1))
+    capacity, closes = market.capacity, np.zeros(len(market.firms), dtype=bool)
+    if terms := market.terms:
+        fixed, block = _by_arc(market, terms.pairs.fixed_hours), np.maximum(blocks_of(market), 1)
+        capacity = np.where(market.firm_rank == 0, fixed, capacity)
+        closes[list(terms.agents[0].may_close)] = True
+        needs = tiers(market)[0].least > 0
+        for tier in tiers(market):
+            if tier.name == KIND and tier.side == 0 and tier.above is not None:
+                needs[tier.above[tier.least > 0]] = True
+        closes &= needs & (totals(market.arc_firm, fixed, len(closes)) == 0)
+    return Limits(market, tiers(market), capacity, fixed, block, closes)
+
+
+def _by_arc(market: Market, given: Mapping[tuple[int, int], Amount]) -> Array:
+    found = np.zeros(len(market.arc_firm) + 1, dtype=market.demand.dtype)  # the last is for no arc
+    if given:
+        found[market.find_arcs(*zip(*given))] = [int(x * market.scale) for x in given.values()]
+    return found[:-1]
+
+
+@derived
+def blocks_of(market: Market) -> Array:
+    """The units that each arc's are a multiple of, or 0 where any fraction will do."""
+    found = _by_arc(market, market.terms.pairs.block_hours if market.terms else {})
+    for side, own in enumerate(market.terms.agents if market.terms else ()):
+        units = np.zeros(len(market.names[side]), dtype=found.dtype)
+        units[list(own.block_hours)] = [int(x * market.scale) for x in own.block_hours.values()]
+        other = units[market.ends[side]]
+        both = np.flatnonzero((found > 0) & (other > 0) & (found != other))
+        common = list(map(math.lcm, found[both].tolist(), other[both].tolist()))
+        found = np.maximum(found, other)
+        found[both] = common if found.dtype.hasobject else [min(x, 2**62) for x in common]
+    return found
 
 
 class Ladder(NamedTuple):
@@ -65,16 +260,16 @@ def ladders(market: Market) -> list[Ladder]:
 @derived
 def owner_starts(market: Market) -> list[Array]:
     """For each tier, where each owner's arcs start in its order."""
-    groups = [starts(np.bincount(t.owner, minlength=len(t.quota))) for t in tiers(market)[2:]]
-    return [market.firm_start, market.worker_start, *groups]
+    inner = [starts(np.bincount(t.owner, minlength=len(t.quota))) for t in tiers(market)[2:]]
+    return [market.firm_start, market.worker_start, *inner]
 
 
 @derived
 def orders(market: Market) -> list[Array]:
     found = [np.arange(len(market.arc_firm), dtype=np.int32), market.worker_arcs]
-    if market.groups:
-        # From the workers' order, ties fall to the worker declared first, and then to the firm.
-        owner, key, _ = _group_tier(market)
-        by_key = market.worker_arcs[sort_keys(key[market.worker_arcs])[1]]
-        found.append(by_key[sort_keys(owner[by_key].astype(np.int64))[1]])
+    for tier in tiers(market)[2:]:
+        order = found[tier.side]
+        if tier.name == GROUP:  # ties fall to the worker declared first, and then to the firm
+            order = market.worker_arcs[sort_keys(tier.key[market.worker_arcs])[1]]
+        found.append(order[sort_keys(tier.owner[order].astype(np.int64))[1]])
     return found

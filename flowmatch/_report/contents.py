@@ -32,7 +32,7 @@ from .._model.building.ties import untied
 from .._model.errors import FlowmatchError, capitalised, counted, plural, some
 from .._model.faces.plan import as_allocation
 from .._model.names import name_of
-from .._stability.blocking import Residual, blocking_arcs
+from .._stability.blocking import blocking_arcs, cycles_of
 from .._stability.explain import Reasons
 
 _MOST_CHOICES, _MOST_DRAWN, _MOST_HOURS, _MOST_BLOCKING, _MOST_STEPS = (
@@ -116,7 +116,7 @@ class Contents:
 
     def _network(self) -> None:
         blocking = blocking_arcs(self.plan).tolist()
-        cycles = list(map(Residual(self.plan).cycle, blocking[:_MOST_BLOCKING]))
+        cycles = list(map(cycles_of(self.plan), blocking[:_MOST_BLOCKING]))
         if len(blocking) > len(cycles):
             self.left_out["blocking"] = f"Only the first {len(cycles)} blocking pairs are listed."
         at = {node: number for number, node in enumerate(self.columns.nodes)}

@@ -1,55 +1,60 @@
-"""How many hours a stable plan can have at most."""
+"""Bounds that come from the theory of stable plans, and not from a search."""
 
 from __future__ import annotations
-
-from functools import reduce
 
 import numpy as np
 
 from .._model.allocation import Allocation
-from .._model.amounts import times
+from .._model.amounts import Amount, times
 from .._model.arrays import Array, starts
-from .._model.market import Market
-from .._model.tiers import ladders, tiers
-from .._solvers.plan_flows import Flow
+from .._solvers.circulation import Region
+from .._stability.solve import firm_optimal
+from .copies import by_copies
+from .problem import Problem
 
-_ROUNDS = 30
 
+def least_blocking(problem: Problem, region: Region) -> int:
+    """Cap each blocking pair at its hours, and a plan is stable. Each cap moves only so many hours.
 
-def most_units(market: Market) -> Array:
-    """For each arc, a bound on its units in any weakly stable plan.
-
-    If an agent wants more of a pair, the pair has at least what the partner cannot fill with others that
-    it likes as well. An agent that holds an arc wants more of all its better ones, so those amounts leave
-    the arc only the rest of its quota (after Irving and Manlove).
+    Nor do all the caps of one agent give the other side more than its quota. That needs all stable plans to
+    give an agent the same total, which fails with ties, and for the firms in a group.
     """
-    steps, limits = ladders(market), tiers(market)
-    ceiling = times(market.clipped_capacity(), 1)
-    most = ceiling.copy()
-
-    def left(tier: int, values: Array, upto: Array) -> Array:
-        """For each arc, its owner's quota less these values of the arcs before a place."""
-        ladder, owner = steps[tier], limits[tier].owner
-        running, found = starts(values[ladder.order]), np.empty_like(values)
-        found[ladder.order] = running[upto] - running[ladder.start[owner[ladder.order]]]
-        return np.asarray(limits[tier].quota[owner] - found)
-
-    for _ in range(_ROUNDS):
-        before = most
-        for side, partners in ((0, [1]), (1, [0, 2][: len(limits) - 1])):
-            sure = reduce(
-                np.minimum, (left(t, most, steps[t].past) + most for t in partners), ceiling
-            )
-            most = np.clip(left(side, np.maximum(sure, 0), steps[side].first), 0, most)
-        if np.array_equal(before, most):
-            break
-    return most.astype(market.demand.dtype)
+    market, net = problem.market, problem.net
+    if not market.is_strict or market.terms:
+        return 0
+    short, found = np.maximum(region.low - problem.flow(firm_optimal(market)), 0), 0
+    for side in (0, 1):
+        own = short[net.owners[side]]
+        need = max(
+            short[-1],
+            own[market.groups.of_firm < 0].sum() if market.groups and not side else own.sum(),
+        )
+        found = max(found, _fewest(problem.limits.most, need))
+        if not market.groups:
+            found = max(found, _fewest(net.tiers[1 - side].quota, need))
+    return found
 
 
-def hours_bound(plan: Allocation, most: Array | None = None) -> int:
-    """The units of a maximum flow within these bounds, which a stable plan is within."""
-    if not (plan.spare[0].any() and plan.spare[1].any()):
-        return int(plan.units.sum())
-    flow = Flow(plan, most)
-    flow.maximise()
-    return int(flow.plan().units.sum())
+def _fewest(sizes: Array, total: int) -> int:
+    return int(starts(times(np.sort(sizes)[::-1], 1)).searchsorted(total))
+
+
+def most_stable_units(problem: Problem, stable: Array) -> int:
+    """No stable plan has more units than this, given one."""
+    market = problem.market
+    if not problem.limits.is_flow:
+        return int(problem.region.high[-1])
+    if market.is_strict:
+        return int(stable[-1])
+    if market.has_group_ties or market.terms:
+        return 2 * int(stable[-1])
+    return 3 * int(by_copies(problem.limits).sum()) // 2
+
+
+def hours_to_gain(plan: Allocation) -> Amount:
+    """How many more hours than a stable plan another one might have, by a maximum flow."""
+    if plan.market.is_strict or not (plan.spare[0].any() and plan.spare[1].any()):
+        return 0
+    problem = Problem(plan.market)
+    flow = problem.flow(plan)
+    return problem.hours(int(problem.net.fullest(problem.region, flow)[-1] - flow[-1]))

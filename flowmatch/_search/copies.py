@@ -9,28 +9,30 @@ from __future__ import annotations
 import numpy as np
 
 from .._model.arrays import Array
-from .._model.market import Market
-from .._model.tiers import Ladder, ladders
-from .._stability.nested.solve import firm_nest, nest, nested_hours
+from .._model.tiers import Ladder, Limits, ladders, nesting
+from .._stability.nested.solve import levels_of, nest, nested_hours
 
 
-def by_copies(market: Market) -> Array:
+def by_copies(limits: Limits) -> Array:
     """Each arc's units. Copy c of arc a is numbered ``3 * a + c``."""
-    steps, count = ladders(market), len(market.arc_firm)
-    arcs = np.repeat(np.arange(count, dtype=np.int32), 3)
-    firms = firm_nest(market, _order(steps[2 if market.groups else 0], (0, 1, 2)), arcs)
+    steps, most = ladders(limits.market), limits.most - limits.fixed
+    arcs = np.repeat(np.arange(len(most), dtype=np.int32), 3)
+    levels = [levels_of(limits, side, limits.fixed) for side in (0, 1)]
     # A pair's copies share its capacity, so it is a limit nested within the worker's.
-    binds = (market.capacity >= 0) & (
-        market.capacity < np.minimum(*(q[end] for q, end in zip(market.quotas, market.ends)))
+    binds = np.logical_and.reduce(
+        [most < left[owner] for owner, left in (own[0] for own in levels)]
     )
-    shared = (
-        (np.where(binds, np.cumsum(binds) - 1, -1)[arcs], market.capacity[binds])
-        if binds.any()
-        else ()
+    if binds.any():
+        levels[1].append((np.where(binds, np.cumsum(binds) - 1, -1), most[binds]))
+    firms, workers = (
+        nest(
+            _order(steps[nesting(limits.market, side)[0]], copies),
+            [(owner[arcs], left) for owner, left in levels[side]],
+        )
+        for side, copies in enumerate(((0, 1, 2), (2, 1, 0)))
     )
-    workers = nest(market.arc_worker[arcs], _order(steps[1], (2, 1, 0)), market.supply, *shared)
-    hours = nested_hours(firms, workers, market.capacity[arcs])
-    return np.asarray(hours[0::3] + hours[1::3] + hours[2::3])
+    hours = nested_hours(firms, workers, most[arcs])
+    return np.asarray(limits.fixed + hours[0::3] + hours[1::3] + hours[2::3])
 
 
 def _order(ladder: Ladder, copies: tuple[int, int, int]) -> Array:

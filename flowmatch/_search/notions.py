@@ -2,44 +2,97 @@
 
 Where each pair is on or off, this is the proposal method of Irving, Manlove and Scott, with Chen and
 Ghosh's rule for quotas on both sides. It deletes only pairs that no such plan can use, and if a plan
-exists, the engagements that are left hold one. Anything else goes to the exact solver.
+exists, the engagements that are left hold one. With hours, super stability is found on a lattice, and
+strong stability by a search.
 """
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict, deque
 from dataclasses import replace
 
 import numpy as np
 
+from .._lattice.rotations import apply, find_rotations
 from .._model.allocation import Allocation
 from .._model.arrays import Array
+from .._model.building.ties import untied
+from .._model.errors import LimitError
 from .._model.market import Market
 from .._model.tiers import ladders
-from .._solvers.integer import to_proof
+from .._runtime.interrupts import interrupts_deferred
 from .._solvers.max_flow import max_flow
 from .._stability.blocking import blocking_arcs
-from .model import Model
-from .units import coarsest, restored
+from .aims import Blocking, Linear
+from .clock import Clock
+from .cutoffs import narrowed
+from .exact.solve import solve_exactly
+from .exact.task import Task
+from .problem import Problem
 
 
-def firmly_stable(market: Market, side: int, notion: str) -> Allocation | None:
+def firmly_stable(market: Market, side: int, notion: str, clock: Clock) -> Allocation | None:
     """The plan that this side likes best among those stable under the `notion`, if there is any."""
-    small, factor = coarsest(replace(market, minimum=None))
-    if small.clipped_capacity().max(initial=0) <= 1:
-        units = _Engagements(small, side, notion).matching()
+    problem = Problem(replace(market, minimum=None), notion=notion)
+    if problem.limits.most.max(initial=0) <= 1:
+        plan = _Engagements(problem, side).matching()
+    elif notion == "super":
+        plan = by_rotations(problem.market, side)
     else:
-        units = by_solver(small, side, notion)
-    return None if units is None else restored(market, units, factor)
+        plan = by_search(problem, side, clock)
+    return plan and Allocation(market, plan.arcs, plan.units)
 
 
-def by_solver(market: Market, side: int, notion: str) -> Array | None:
-    model, ladder = Model(market), ladders(market)[side]
-    model.forbid_blocking(notion)
-    places = ladder.first - ladder.start[market.ends[side][ladder.order]]
-    for arc, place in zip(ladder.order.tolist(), places.tolist()):
-        model.program.cost[arc] = place
-    x = to_proof(model.program, "these hours")
-    return None if x is None else model.units(x)
+def by_rotations(market: Market, side: int) -> Allocation | None:
+    """A super stable plan is stable however the ties are broken, so it is on the lattice of any one way.
+
+    Going down that, proposers only lose. So a pair that blocks goes on blocking until its receiver's next
+    rotation is over, and if there is none, no plan is super stable.
+    """
+    strict = untied(market).transposed if side else untied(market)
+    found, arcs = find_rotations(strict), market.find_arcs(*strict.ends[:: -1 if side else 1])
+    units, done, waiting = found.start(), set[int](), defaultdict[int, deque[int]](deque)
+    for number, rotation in enumerate(found.rotations):
+        for receiver in strict.arc_worker[rotation.gains].tolist():
+            waiting[receiver].append(number)
+    while True:
+        plan = Allocation(market, arcs[(own := found.plan(units)).arcs], own.units)
+        needed = []
+        for receiver in np.unique(market.ends[1 - side][blocking_arcs(plan, "super")]).tolist():
+            while waiting[receiver] and waiting[receiver][0] in done:
+                waiting[receiver].popleft()
+            if not waiting[receiver]:
+                return None
+            needed.append(waiting[receiver][0])
+        if not needed:
+            return plan
+        fresh = set[int]()
+        while needed:
+            if (number := needed.pop()) not in done:
+                done.add(number)
+                fresh.add(number)
+                needed += found.rotations[number].after
+        for number in sorted(fresh):
+            apply(found.rotations[number], units, found.rotations[number].units)
+
+
+def by_search(problem: Problem, side: int, clock: Clock) -> Allocation | None:
+    ranks = Linear(np.arange(len(problem.limits.most)), problem.market.ranks[side].astype(np.int64))
+    caps = [0, ranks.value(problem, problem.region.high)]
+    region = narrowed(problem, problem.region)
+    clock.describe = lambda: "for a strongly stable plan"
+    with interrupts_deferred() as clock.interrupts:
+        work = math.inf if clock.timed else clock.left
+        found = solve_exactly(Task(problem, region, [Blocking(), ranks], caps, work, clock.stop))
+    if clock.interrupts:
+        raise KeyboardInterrupt
+    if found.bound < (math.inf if found.flow is None else ranks.value(problem, found.flow)):
+        raise LimitError(
+            "the search ended before it found the best strongly stable plan, or showed that there is none; "
+            "a time_limit (--time-limit) searches longer"
+        )
+    return None if found.flow is None else problem.plan(found.flow)
 
 
 class _Engagements:
@@ -48,11 +101,16 @@ class _Engagements:
     A receiver's list is cut a whole tie at a time.
     """
 
-    def __init__(self, market: Market, side: int, notion: str) -> None:
-        self.market, self.notion = market, notion
+    def __init__(self, problem: Problem, side: int) -> None:
+        self.problem, self.notion, market, tiers = (
+            problem,
+            problem.notion,
+            problem.market,
+            problem.limits.tiers,
+        )
         self.ladders = ladders(market)[side], ladders(market)[1 - side]
         self.ends = market.ends[side], market.ends[1 - side]
-        self.quotas = market.quotas[side], market.quotas[1 - side]
+        self.quotas = tiers[side].quota, tiers[1 - side].quota
         self.proposer, self.receiver = (end.tolist() for end in self.ends)
         self.wanted, self.places = (quota.tolist() for quota in self.quotas)
         self.choices, self.suitors = (ladder.order.tolist() for ladder in self.ladders)
@@ -68,12 +126,12 @@ class _Engagements:
         self.ties = [np.empty(len(self.proposer), dtype=np.int64) for _ in range(2)]
         for tie, ladder in zip(self.ties, self.ladders):
             tie[ladder.order] = ladder.first
-        self.tie, self.usable = self.ties[1].tolist(), (market.clipped_capacity() > 0).tolist()
+        self.tie, self.usable = self.ties[1].tolist(), (problem.limits.most > 0).tolist()
         self.engaged, self.in_tie = [False] * len(self.tie), [0] * len(self.tie)
         self.made, self.held = [0] * len(self.wanted), [0] * len(self.places)
         self.free = list(range(len(self.wanted)))
 
-    def matching(self) -> Array | None:
+    def matching(self) -> Allocation | None:
         while True:
             self._propose()
             chosen, crowded = (
@@ -85,10 +143,10 @@ class _Engagements:
                 break
             for receiver in crowded:
                 self._cut(receiver)
-        plan = Allocation.of_every_arc(self.market, chosen.astype(self.market.demand.dtype))
-        if any((spare < 0).any() for spare in plan.spare) or len(blocking_arcs(plan, self.notion)):
+        flow = self.problem.net.flow_of(chosen.astype(np.int64).astype(self.quotas[0].dtype))
+        if not self.problem.admits(flow) or len(self.problem.blocking(flow)):
             return None
-        return plan.every_arc()
+        return self.problem.plan(flow)
 
     def _propose(self) -> None:
         while self.free:

@@ -5,16 +5,26 @@ from __future__ import annotations
 from .._model.allocation import Allocation
 from .._model.errors import InfeasibleError, notify, require_option
 from .._model.faces.packed import Network, as_market
-from .._model.faces.plan import Plan, as_plan
+from .._model.faces.plan import Plan, allocation_of, as_plan
 from .._model.market import Market
+from .._model.tiers import limits_of
 from .._runtime.engine import ENGINES
+from .._search.best import search
+from .._search.clock import Clock
 from .._search.notions import firmly_stable
+from .._search.problem import Problem
+from .._search.starts import served
 from .._stability.blocking import ADVERBS, honoured_with
 from .._stability.solve import TIES_BROKEN, firm_optimal, require_minimums, worker_optimal
 
 
 def stable_plan(
-    G: Network, optimal: str = "firms", engine: str = "auto", *, notion: str = "weak"
+    G: Network,
+    optimal: str = "firms",
+    engine: str = "auto",
+    *,
+    notion: str = "weak",
+    time_limit: float | None = None,
 ) -> Plan:
     """Find the stable plan that one side likes best.
 
@@ -28,6 +38,8 @@ def stable_plan(
         Hours too large for 64-bit integers are always interpreted.
     notion : {"weak", "strong", "super"}
         Which pairs block where there are ties; see `is_stable`.
+    time_limit : float, optional
+        Seconds for a search, where one is needed. By default it stops after a fixed amount of work.
 
     Returns
     -------
@@ -38,14 +50,19 @@ def stable_plan(
     InputError
         If the network lacks an attribute, or an option is unknown.
     InfeasibleError
-        If no plan is strongly or super stable, or the plan misses a minimum.
+        If no plan is stable, or the plan misses a minimum.
+    LimitError
+        If a search ends with no answer.
 
     Notes
     -----
     Ties go to the agent declared first, with a `Notice`. The plan is then weakly stable, and optimal
     for that way of breaking the ties. On a packed network with m pairs and n agents the time is
-    O((m + n) log n), whatever the hours, with groups too. Strong and super stability take polynomial
-    time if no pair can have more than one unit of hours, and otherwise go to an exact solver.
+    O((m + n) log n), whatever the hours, with groups, kinds and fixed pairs too. Super stability takes
+    polynomial time, and so does strong stability if each pair is on or off; otherwise that is a search.
+
+    Under blocks or closing there may be no stable plan, and none that a side likes best. This gives what
+    the side's proposals lead to if that is stable, and otherwise searches for any stable plan.
 
     Examples
     --------
@@ -64,15 +81,25 @@ def stable_plan(
         notify(TIES_BROKEN)
     if engine == "compiled" and network.demand.dtype.hasobject:
         notify("these hours are too large for the compiled engine, so it ran interpreted")
-    return as_plan(side_optimal(network, optimal, engine, notion))
+    return as_plan(side_optimal(network, optimal, engine, notion, time_limit))
 
 
-def side_optimal(network: Market, optimal: str, engine: str, notion: str) -> Allocation:
-    if notion == "weak" or network.is_strict:
-        return require_minimums(
-            (firm_optimal if optimal == "firms" else worker_optimal)(network, engine)
+def side_optimal(
+    network: Market, optimal: str, engine: str, notion: str, time_limit: float | None = None
+) -> Allocation:
+    side = int(optimal == "workers")
+    clock = None if time_limit is None else Clock(time_limit)
+    if network.terms and not limits_of(network).is_flow:
+        problem = Problem(network)
+        flow = next(served(problem, problem.region, side, None, bool))
+        if problem.admits(flow) and not len(problem.blocking(flow)):
+            return problem.plan(flow)
+        return allocation_of(
+            search(network, "blocking", clock or Clock(None), alone=True, stable=True).plan
         )
-    if (plan := firmly_stable(network, int(optimal == "workers"), notion)) is None:
+    if notion == "weak" or network.is_strict:
+        return require_minimums((worker_optimal if side else firm_optimal)(network, engine))
+    if (plan := firmly_stable(network, side, notion, clock or Clock(None))) is None:
         raise InfeasibleError(
             f"no plan is {ADVERBS[notion]}stable; a weakly stable one always exists"
         )

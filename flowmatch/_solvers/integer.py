@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -24,6 +24,7 @@ class Program:
     most: list[int] = field(default_factory=list)
     cost: list[int] = field(default_factory=list)
     rows: list[tuple[dict[int, int], int | None, int | None]] = field(default_factory=list)
+    squares: dict[int, int] = field(default_factory=dict)  # each key is the square of its value
 
     def variable(self, most: int = 1, cost: int = 0) -> int:
         self.most.append(most)
@@ -59,21 +60,20 @@ class Outcome(NamedTuple):
 
     x: list[int] | None
     bound: float
+    work: float = 0
 
 
 def minimise(
     program: Program,
     *,
     work: float | None = None,
-    seconds: float | None = None,
     seed: int = 0,
-    watch: Callable[[float, float], None] | None = None,
-    stop: Sequence[object] = (),
+    hint: Mapping[int, int] | None = None,
+    stop: Callable[[], bool] = bool,
 ) -> Outcome:
     """Solve on one thread, so that a limit on `work` repeats its answer.
 
-    `watch` is called now and then with the best cost and bound. The search ends early if `stop`
-    comes to hold anything.
+    The search ends early once `stop` says so. A `hint` gives some of the variables of a good point.
     """
     with loading_ortools():
         from ortools.sat.python import cp_model
@@ -85,35 +85,29 @@ def minimise(
         model.add_linear_constraint(
             total, -_SAFE if least is None else least, _SAFE if most is None else most
         )
+    for square, root in program.squares.items():
+        model.add_multiplication_equality(x[square], [x[root], x[root]])
+    for at, value in (hint or {}).items():
+        model.add_hint(x[at], value)
     model.minimize(cp_model.LinearExpr.weighted_sum(x, program.cost))
     settings = solver.parameters
     settings.num_workers, settings.random_seed = 1, seed % 2**31
     settings.absolute_gap_limit, settings.linearization_level = 0, 2
     settings.catch_sigint_signal = False
     settings.max_deterministic_time = math.inf if work is None else work
-    settings.max_time_in_seconds = math.inf if seconds is None else max(seconds, 0)
-    best = [math.inf, -math.inf]
-
-    class Watcher(cp_model.CpSolverSolutionCallback):
-        def on_solution_callback(self) -> None:
-            best[0] = self.objective_value
-
-    solver.best_bound_callback = lambda bound: best.__setitem__(1, bound)
-    status = _interruptibly(
-        lambda: solver.solve(model, Watcher()),
-        solver.stop_search,
-        lambda: watch and watch(*best),
-        stop,
-    )
+    bounds = [-math.inf]
+    solver.best_bound_callback = bounds.append
+    status = _interruptibly(lambda: solver.solve(model), solver.stop_search, stop)
+    done = solver.response_proto.deterministic_time
     if status == cp_model.INFEASIBLE:
-        return Outcome(None, math.inf)
+        return Outcome(None, math.inf, done)
     if status == cp_model.UNKNOWN:  # the solver's own bound is then not set
-        return Outcome(None, _whole(best[1]))
+        return Outcome(None, _whole(bounds[-1]), done)
     if status == cp_model.MODEL_INVALID or not program.admits(point := list(map(solver.value, x))):
         raise FlowmatchError(f"CP-SAT gave no valid answer: {solver.solution_info()}")
     finished = status == cp_model.OPTIMAL
     bound = program.value(point) if finished else _whole(solver.best_objective_bound)
-    return Outcome(point, bound)
+    return Outcome(point, bound, done)
 
 
 def _whole(bound: float) -> float:
@@ -128,7 +122,7 @@ def to_proof(program: Program, what: str) -> list[int] | None:
     if not program.fits():
         raise LimitError(f"{what} have too many digits for the exact solver")
     with interrupts_deferred() as interrupts:
-        outcome = minimise(program, stop=interrupts)
+        outcome = minimise(program, stop=lambda: bool(interrupts))
     if interrupts:
         raise KeyboardInterrupt
     if outcome.bound != (math.inf if outcome.x is None else program.value(outcome.x)):
@@ -140,10 +134,7 @@ _T = TypeVar("_T")
 
 
 def _interruptibly(
-    job: Callable[[], _T],
-    stop: Callable[[], object],
-    tick: Callable[[], object],
-    interrupts: Sequence[object],
+    job: Callable[[], _T], stop: Callable[[], object], due: Callable[[], bool]
 ) -> _T:
     """Run native code on another thread, since Python sees no Ctrl-C until such a call returns."""
     from concurrent.futures import ThreadPoolExecutor
@@ -153,7 +144,8 @@ def _interruptibly(
         future.add_done_callback(lambda _: done.set())
         try:
             while not done.wait(0.1):
-                stop() if interrupts else tick()
+                if due():
+                    stop()
         finally:
             stop()
         return future.result()

@@ -8,7 +8,6 @@ import numpy as np
 from .._model.allocation import Allocation
 from .._model.arrays import Array
 from .._model.market import Market
-from .._model.names import Graph
 
 _SIMPLEX_UP_TO = 2000
 """Up to this many arcs, NetworkX is quick enough."""
@@ -22,17 +21,23 @@ def cheapest(network: Market, cost: Array, by_firm: Array, by_worker: Array) -> 
     )
 
 
-def min_cost_flow(tails: Array, heads: Array, most: Array, cost: Array, needs: Array) -> Array:
-    """The cheapest flow that brings each node its `needs`, which some flow does. No two arcs are parallel."""
-    units = _by_ortools(tails, heads, most, cost, needs) if len(most) > _SIMPLEX_UP_TO else None
-    if units is not None:
+def min_cost_flow(
+    tails: Array, heads: Array, most: Array, cost: Array, needs: Array, *, often: bool = False
+) -> Array:
+    """The cheapest flow that brings each node its `needs`, which some flow does.
+
+    OR-Tools is worth loading for a large network, or for a caller that will ask `often`.
+    """
+    large = len(most) > (0 if often else _SIMPLEX_UP_TO)
+    if large and (units := _by_ortools(tails, heads, most, cost, needs)) is not None:
         return units.astype(most.dtype)
-    F: Graph = nx.DiGraph()
+    F: nx.MultiDiGraph[int] = nx.MultiDiGraph()
     F.add_nodes_from((node, {"demand": need}) for node, need in enumerate(needs.tolist()))
-    arcs = list(zip(*(column.tolist() for column in (tails, heads, most, cost))))
-    F.add_edges_from((f, w, {"capacity": cap, "weight": price}) for f, w, cap, price in arcs)
+    arcs = list(enumerate(zip(*(column.tolist() for column in (tails, heads, most, cost)))))
+    for key, (tail, head, cap, price) in arcs:
+        F.add_edge(tail, head, key, capacity=cap, weight=price)
     flow = nx.network_simplex(F)[1] if arcs else {}
-    return np.array([flow[f][w] for f, w, _, _ in arcs], dtype=most.dtype)
+    return np.array([flow[tail][head][key] for key, (tail, head, _, _) in arcs], dtype=most.dtype)
 
 
 def _by_ortools(tails: Array, heads: Array, most: Array, cost: Array, needs: Array) -> Array | None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -10,13 +11,15 @@ import numpy as np
 
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amount
-from .._model.arrays import Array, totals
+from .._model.arrays import Array
 from .._model.errors import InfeasibleError, InputError, require_option, some
 from .._model.faces.packed import Network
 from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan, read_plan_argument
 from .._model.market import MINIMUMS, RULES
 from .._model.names import Pair
 from .._model.tiers import tiers
+from .holding import Holding
+from .rooms import bars, blocked, offers, opening, rooms
 
 ADVERBS = {"weak": "", "strong": "strongly ", "super": "super "}
 
@@ -38,7 +41,10 @@ class BlockingCycle:
     delta : int or Fraction
         The most hours that can be pushed round the cycle.
     gains, losses : tuple of (firm, worker)
-        The pairs that the push gives `delta` hours to, and takes them from.
+        The pairs that the push gives hours to, and takes them from.
+    changes : tuple of ((firm, worker), hours)
+        What it adds to each of those. That is `delta`, plus or minus, unless a block displaces several
+        partners, or a firm opens or closes; `nodes` then passes only the first that each end gives up.
     """
 
     pair: Pair
@@ -46,6 +52,12 @@ class BlockingCycle:
     delta: Amount
     gains: tuple[Pair, ...] = field(repr=False)
     losses: tuple[Pair, ...] = field(repr=False)
+    _uneven: tuple[Amount, ...] = field(default=(), repr=False)
+
+    @property
+    def changes(self) -> tuple[tuple[Pair, Amount], ...]:
+        even = [self.delta] * len(self.gains) + [-self.delta] * len(self.losses)
+        return tuple(zip((*self.gains, *self.losses), self._uneven or even))
 
 
 def is_stable(G: Network, plan: PlanLike, *, notion: str = "weak") -> bool:
@@ -54,8 +66,9 @@ def is_stable(G: Network, plan: PlanLike, *, notion: str = "weak") -> bool:
     Take a pair below its capacity. An end *gains* if it has spare hours or holds a worse partner. If
     not, it is *indifferent* if it holds another partner of the same rank, and otherwise it *loses*.
     Under the "weak" `notion` the pair blocks if both ends gain; under "strong", if one gains and the
-    other does not lose; under "super", if neither loses. A firm's group must also have room, or hold
-    a worse pair. The test takes linear time.
+    other does not lose; under "super", if neither loses. Under the weak notion, a group or a kind must
+    also have room or hold a worse pair, the room must be a whole block, fixed hours are not given up, and
+    a closed firm blocks only with those who could open it. But for that last, the test takes linear time.
 
     Raises
     ------
@@ -88,7 +101,7 @@ def blocking_cycles(G: Network, plan: PlanLike, *, notion: str = "weak") -> Iter
     [BlockingCycle(pair=('a', 'x'), nodes=('a', 'x', 'sink', 'y'), delta=1)]
     """
     checked = as_allocation(G, plan, honoured_with(notion))
-    return map(Residual(checked).cycle, blocking_arcs(checked, notion).tolist())
+    return map(cycles_of(checked), blocking_arcs(checked, notion).tolist())
 
 
 def augment(G: Network, plan: PlanLike, cycle: BlockingCycle) -> Plan:
@@ -114,15 +127,13 @@ def augment(G: Network, plan: PlanLike, cycle: BlockingCycle) -> Plan:
 
 def pushed(before: Allocation, cycle: BlockingCycle) -> Allocation:
     hours = dict(before.hours)
-    for pair in cycle.gains:
-        hours[pair] = hours.get(pair, 0) + cycle.delta
-    for pair in cycle.losses:
-        hours[pair] = hours.get(pair, 0) - cycle.delta
+    for pair, more in cycle.changes:
+        hours[pair] = hours.get(pair, 0) + more
         if hours[pair] < 0:
             raise InfeasibleError(f"{pair!r} has too few hours: the cycle is from another plan")
     after, broken = read_plan_argument(before.market, hours)
     if broken:
-        (firm, worker), short = cycle.pair, all(fault.kind == "minimum" for fault in broken)
+        (firm, worker), short = cycle.pair, all(fault.kind.endswith("minimum") for fault in broken)
         why = (
             f"{firm} and {worker} block, but a minimum stops them"
             if short
@@ -132,49 +143,22 @@ def pushed(before: Allocation, cycle: BlockingCycle) -> Allocation:
     return after
 
 
-def wanted_below(plan: Allocation, side: int) -> Array:
-    """For each firm (side 0) or worker (1), the rank that a partner must beat to be wanted more."""
-    network, arcs, spare = plan.market, plan.arcs, plan.spare[side]
-    agent = network.arc_worker if side else network.arc_firm
-    rank = network.worker_rank if side else network.firm_rank
-    bar = np.zeros(len(spare), dtype=np.int32)
-    np.maximum.at(bar, agent[arcs], rank[arcs])
-    bar[spare > 0] = np.iinfo(np.int32).max
-    return bar
-
-
-def group_tier_spare(plan: Allocation) -> Array:
-    """What is left of the quota of each owner in the groups' tier."""
-    owner, _, quota = tiers(plan.market)[2]
-    return np.asarray(plan.rescaled(quota) - totals(owner[plan.arcs], plan.units, len(quota)))
-
-
-def group_bars(plan: Allocation) -> Array:
-    """As `wanted_below`, for the owners and the keys of the groups' tier."""
-    owner, key, quota = tiers(plan.market)[2]
-    bar = np.zeros(len(quota), dtype=np.int64)
-    np.maximum.at(bar, owner[plan.arcs], key[plan.arcs])
-    bar[group_tier_spare(plan) > 0] = np.iinfo(np.int64).max
-    return bar
+def wanted_below(plan: Allocation, tier: int) -> Array:
+    """For each firm (tier 0), worker (1) or other owner, the key that a pair must beat to be wanted more."""
+    loose = plan.arcs[plan.units > plan.limits.fixed[plan.arcs]] if plan.market.terms else plan.arcs
+    return bars(plan.limits.tiers[tier], loose, plan.held[tier])
 
 
 def blocking_arcs(plan: Allocation, notion: str = "weak") -> Array:
-    network = plan.market
     if notion == "weak":
-        firm_bar = np.repeat(wanted_below(plan, 0), np.diff(network.firm_start))
-        arcs = np.flatnonzero(network.firm_rank < firm_bar)
-        arcs = arcs[network.worker_rank[arcs] < wanted_below(plan, 1)[network.arc_worker[arcs]]]
-    else:
-        by_firm, by_worker = _attitudes(plan, 0), _attitudes(plan, 1)
-        arcs = np.flatnonzero(
-            (np.minimum(by_firm, by_worker) >= 0) & (by_firm + by_worker >= (notion == "strong"))
-        )
-    if network.groups:
-        owner, key, _ = tiers(network)[2]
-        arcs = arcs[key[arcs] < group_bars(plan)[owner[arcs]]]
-    full = np.zeros(len(network.arc_firm), dtype=bool)
-    full[plan.arcs] = plan.units == plan.rescaled(network.capacity[plan.arcs])
-    return arcs[~full[arcs] & (network.capacity[arcs] != 0)]  # type: ignore[no-any-return]
+        return blocked(plan.limits, plan.arcs, plan.units)
+    by_firm, by_worker = _attitudes(plan, 0), _attitudes(plan, 1)
+    willing = (np.minimum(by_firm, by_worker) >= 0) & (by_firm + by_worker >= (notion == "strong"))
+    return np.flatnonzero(willing & (plan.every_arc() != plan.limits.capacity))
+
+
+def cycles_of(plan: Allocation) -> Callable[[int], BlockingCycle]:
+    return (_Displacing if plan.market.terms else Residual)(plan).cycle
 
 
 def _attitudes(plan: Allocation, side: int) -> Array:
@@ -193,7 +177,7 @@ class Residual:
     def __init__(self, plan: Allocation) -> None:
         self.network, self.scale = plan.market, plan.scale
         self.units: dict[int, int] = dict(zip(plan.arcs.tolist(), plan.units.tolist()))
-        self.tiers = tiers(plan.market)
+        self.tiers = tiers(plan.market)[: 3 if plan.market.groups else 2]
         self.spare = [*plan.spare, plan.group_spare] if plan.market.groups else list(plan.spare)
         self.held: list[dict[int, list[int]]] = [{} for _ in self.tiers]
         for held, tier in zip(self.held, self.tiers):
@@ -278,3 +262,88 @@ class Residual:
             losses,
             [firm_spare, worker_spare, group_spare if by_firm is None else 0],
         )
+
+
+class _Displacing(Residual):
+    """The pushes under blocks, kinds, closing and fixed pairs."""
+
+    def __init__(self, plan: Allocation) -> None:
+        super().__init__(plan)
+        self.plan, limits, units = plan, plan.limits, plan.every_arc()
+        self.holding, room = Holding(limits, units, limits.fixed, limits.most), rooms(limits, units)
+        self.offers = offers(limits, units, room)
+        self.opening = cache(lambda firm: opening(limits, firm, self.offers, room))
+
+    def cycle(self, arc: int) -> BlockingCycle:
+        holding = self.holding
+        firm = holding.owner[0][arc]
+        if self.plan.closed[firm]:  # it may be one of those who are not needed to open the firm
+            pushes = dict(self.opening(firm) or {})
+            arc, asked = (arc if arc in pushes else next(iter(pushes))), arc
+        else:
+            pushes, asked = {arc: self._step(arc)}, arc
+        for gained, units in pushes.items():
+            holding.push(gained, units)
+        if asked != arc and (units := holding.offer(asked)):
+            arc = asked
+            holding.push(arc, min(units, self._step(arc)))
+        self._close_others(firm)
+        moved = Counter({arc: 0})
+        for changed, units in holding.log:
+            moved[changed] += units
+        holding.undo()
+        gains, losses = ([a for a, x in moved.items() if x * sign > 0] for sign in (1, -1))
+        worker = holding.owner[1][arc := next(iter(gains))]
+        by_worker = next((a for a in losses if holding.owner[1][a] == worker), None)
+        near = self._down_to(arc)[0]
+        by_firm = next((a for a in losses if self._down_to(a)[0] == near and a != by_worker), None)
+        return BlockingCycle(
+            self._pair(asked),
+            tuple(self._nodes(arc, by_worker, by_firm)),
+            amount(moved[arc], self.scale),
+            tuple(map(self._pair, gains)),
+            tuple(map(self._pair, losses)),
+            tuple(amount(moved[a], self.scale) for a in (*gains, *losses)),
+        )
+
+    def _step(self, arc: int) -> int:
+        """As much as displaces only each owner's worst, but at least one block."""
+        holding, most = self.holding, int(self.offers[arc])
+        for tier in holding.inside_out:
+            owner = holding.owner[tier][arc]
+            if spare := holding.spare[tier][owner]:
+                most = min(most, spare)
+            else:
+                worst = holding.worst(tier, owner)
+                most = min(most, holding.units[worst] - holding.low[worst])
+        return int(max(most - most % holding.block[arc], holding.block[arc]))
+
+    def _close_others(self, firm: int) -> None:
+        """Another firm that the push leaves under a minimum closes, if it may."""
+        holding, limits = self.holding, self.plan.limits
+        for arc, _ in list(holding.log):
+            if (
+                (other := holding.owner[0][arc]) != firm
+                and limits.closes[other]
+                and any(
+                    tier.quota[owner[arc]] - spare[owner[arc]] < tier.least[owner[arc]]
+                    for tier, owner, spare in zip(limits.tiers, holding.owner, holding.spare)
+                    if tier.side == 0
+                )
+            ):
+                for held in sorted(holding.loose[0][other]):
+                    holding.change(held, -holding.units[held])
+
+    def _nodes(self, arc: int, by_worker: int | None, by_firm: int | None) -> list[Hashable]:
+        network, (source, sink), start = self.network, self.network.terminals, self._down_to(arc)
+        nodes = [start[-1], network.nodes[1][network.arc_worker[arc]]]
+        onward = [sink] if by_worker is None else self._down_to(by_worker)[::-1]
+        if onward[-1] == start[0]:  # the worker moves within the group
+            return nodes + onward
+        if by_firm is None:
+            return [source, *start[:-1], *nodes, *onward]
+        back = self._down_to(by_firm)[::-1] * int(
+            network.arc_firm[by_firm] != network.arc_firm[arc]
+        )
+        between = [] if by_worker is None else [source, sink]
+        return [*nodes, *onward, *between, network.nodes[1][network.arc_worker[by_firm]], *back]

@@ -16,8 +16,9 @@ from .._model.faces.packed import Network
 from .._model.faces.plan import PlanLike, as_allocation
 from .._model.market import RULES, Choices, Groups
 from .._model.names import SIDES, Name, Pair, find
-from .._model.tiers import ladders, tiers
-from .blocking import Residual, group_bars, wanted_below
+from .._model.tiers import ladders, owner_name, tiers
+from .blocking import Residual, wanted_below
+from .rooms import offers, opening, rooms
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,9 @@ class Reason:
     """Why one pair has no more hours.
 
     `cause` is "capacity" (the cap is reached), "not returned" (they do not both list the other),
-    "firm full", "worker full" or "group full" (of partners that it likes as well or better), or "blocking"
-    (nothing stops them, so the plan is not stable).
+    "firm full", "worker full", "group full" or "kind full" (of partners that it likes as well or better),
+    "block" (there is room for less than one), "closed" (too few would come to the firm), "fixed" (they have
+    only their fixed hours), or "blocking" (nothing stops them, so the plan is not stable).
     """
 
     pair: Pair
@@ -96,7 +98,8 @@ class Reasons:
         self.names = network.firms, network.workers
         self.ends = network.arc_firm, network.arc_worker
         self.ranks = network.firm_rank, network.worker_rank
-        self.bars = wanted_below(plan, 0), wanted_below(plan, 1)
+        self.bars = [wanted_below(plan, tier) for tier in range(len(plan.held))]
+        self._why_closed = cache(self._closed)
         self._held = cache(
             lambda side, agent: sorted(
                 self.residual.held[side].get(agent, ()), key=lambda a: (self.ranks[side][a], a)
@@ -113,6 +116,8 @@ class Reasons:
             f"{self.network.sides[side]} {self.names[side][agent]} has {show(used)} of its "
             f"{counted(show(used + spare), 'hour')}, with {show(spare) if spare else 'none'} left"
         )
+        if not side and self.plan.closed[agent]:
+            summary += "; it is closed"
         if not choices:
             summary += "; it has no acceptable partner"
         return Explanation(
@@ -164,6 +169,11 @@ class Reasons:
         arc = int(self.network.find_arcs([f], [w])[0]) if arc < 0 else arc
         if arc < 0:
             return Reason(pair, "not returned", self._unreturned((f, w)))
+        if self.network.firm_rank[arc] == 0:
+            hours = self._hours(self.plan.limits.fixed[arc])
+            return Reason(
+                pair, "fixed", f"they are fixed at {hours}, and do not both list the other"
+            )
         if self.residual.room(arc) == 0:
             hours = counted(show(self.plan.hours.get(pair, 0)), "hour")
             return Reason(pair, "capacity", f"their capacity of {hours} is reached")
@@ -172,11 +182,70 @@ class Reasons:
                 return Reason(pair, f"{SIDES[side]} full", self._full(side, agent, arc))
         if self.network.groups and (text := self._group_full(self.network.groups, arc)):
             return Reason(pair, "group full", text)
+        if self.network.terms and (stop := self._by_terms(arc)):
+            return Reason(pair, *stop)
         return Reason(pair, "blocking", "both want more hours together, so they block the plan")
 
+    def _hours(self, units: object) -> str:
+        return counted(show(amount(units, self.plan.scale)), "hour")
+
+    @cached_property
+    def _rooms(self) -> tuple[list[Array], Array]:
+        room = rooms(self.plan.limits, units := self.plan.every_arc())
+        return room, offers(self.plan.limits, units, room)
+
+    def _by_terms(self, arc: int) -> tuple[str, str] | None:
+        limits, (room, offer), firm = self.plan.limits, self._rooms, self.ends[0].item(arc)
+        if offer[arc]:
+            return (
+                ("closed", why)
+                if self.plan.closed[firm] and (why := self._why_closed(firm))
+                else None
+            )
+        blocks = f"their hours come in blocks of {self._hours(limits.block[arc])}"
+        for tier, own in zip(limits.tiers, room):
+            if own[arc] < limits.block[arc] and tier.real[owner := tier.owner[arc]]:
+                who = owner_name(self.network, tier, owner)
+                kind = f" of the kind {tier.kinds[owner]}" if tier.kinds else ""
+                if own[arc]:
+                    return (
+                        "block",
+                        f"{blocks}, and {who} has room for only {self._hours(own[arc])}{kind}",
+                    )
+                held = [
+                    a
+                    for a in self._held(tier.side, self.ends[tier.side].item(arc))
+                    if tier.owner[a] == owner
+                ]
+                names = [self.names[1 - tier.side][self.ends[1 - tier.side][a]] for a in held]
+                most = f"{who} takes at most {self._hours(tier.quota[owner])}{kind}"
+                return "kind full", most + f", and has {some(names)}" * bool(names)
+        return "block", f"{blocks}, and their capacity has room for no more"
+
+    def _closed(self, firm: int) -> str:
+        """Why the offers cannot open a firm; nothing if they can."""
+        limits, (room, offer) = self.plan.limits, self._rooms
+        if opening(limits, firm, offer, room):
+            return ""
+        start, own = (
+            f"{self.names[0][firm]} is closed",
+            slice(*self.network.firm_start[firm : firm + 2]),
+        )
+        for tier in limits.tiers:
+            for owner in (
+                () if (firms := limits.firm_of(tier)) is None else np.flatnonzero(firms == firm)
+            ):
+                if (come := offer[own][tier.owner[own] == owner].sum()) < tier.least[owner]:
+                    have, need = (
+                        show(amount(x, self.plan.scale)) for x in (come, tier.least[owner])
+                    )
+                    kind = f" of the kind {tier.kinds[int(owner)]}" if tier.kinds else ""
+                    return f"{start}: {have} of the {need}{kind} that it needs would come"
+        return f"{start}: those who would come cannot meet its minimum in whole blocks within its limits"
+
     def _group_full(self, groups: Groups, arc: int) -> str:
-        owner, key, _ = tiers(self.network)[2]
-        if key[arc] < self.group_bars[owner[arc]]:
+        owner, key = tiers(self.network)[2].owner, tiers(self.network)[2].key
+        if key[arc] < self.bars[2][owner[arc]]:
             return ""
         who = f"its group {groups.names[owner[arc]]}"
         held = sorted(self.residual.held[2].get(int(owner[arc]), ()), key=lambda a: (key[a], a))
@@ -186,13 +255,13 @@ class Reasons:
                 if held
                 else f"{who} has a quota of 0"
             )
-        how = "likes as well or better" if key[others[-1]] == key[arc] else "prefers"
+        how = self._how(key[others[-1]] == key[arc], others)
         pairs = [f"{worker} at {firm}" for firm, worker in self.network.pairs(np.array(others))]
         return f"{who} is {'otherwise ' * (arc in held)}full of pairs that it {how}: {some(pairs)}"
 
-    @cached_property
-    def group_bars(self) -> Array:
-        return group_bars(self.plan)
+    def _how(self, tied: bool, held: list[int]) -> str:
+        fixed = bool(self.network.terms and self.plan.limits.fixed[held].any())
+        return ("likes as well or better" if tied else "prefers") + ", or that are fixed" * fixed
 
     def _unreturned(self, ends: tuple[int, int]) -> str:
         for side, lonely in enumerate(self.network.unreturned):
@@ -214,6 +283,6 @@ class Reasons:
         partners = some(
             [self.names[1 - side][self.ends[1 - side][other]] for other in held[:5]] + held[5:]
         )
-        how = "likes as well or better" if rank[held[-1]] == rank[arc] else "prefers"
+        how = self._how(rank[held[-1]] == rank[arc], held)
         rest = "otherwise " if arc in self.residual.units else ""
         return f"{who} is {rest}full of partners that it {how}: {partners}"

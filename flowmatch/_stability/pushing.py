@@ -12,8 +12,6 @@ from .blocking import (
     BlockingCycle,
     Residual,
     blocking_arcs,
-    group_bars,
-    group_tier_spare,
     wanted_below,
 )
 
@@ -27,11 +25,10 @@ class Pushing(Residual):
         self.history = History(plan)
         self.digest = 0
         """Equal whenever the plan is."""
-        self.spare = [np.array(spare, dtype=object) for spare in self.spare[:2]]
-        self.bars = [wanted_below(plan, side) for side in (0, 1)]
-        if market.groups:
-            self.spare.append(group_tier_spare(plan).astype(object))
-            self.bars.append(group_bars(plan))
+        self.spare = [
+            (t.quota - held).astype(object) for t, held in zip(plan.limits.tiers, plan.held)
+        ]
+        self.bars = [wanted_below(plan, tier) for tier in range(len(self.tiers))]
         self.no_bar = [np.iinfo(bars.dtype).max for bars in self.bars]
         self.open = market.capacity != 0
         self.open[plan.arcs] = plan.units != plan.rescaled(market.capacity[plan.arcs])
@@ -68,8 +65,8 @@ class Pushing(Residual):
                 self.units[changed] = after
             self.digest += hash((changed, after)) - hash((changed, before))
             self.open[changed] = self.room(changed) != 0
-            for tier, (owners, _, _) in enumerate(self.tiers):
-                touched.add((tier, owner := owners.item(changed)))
+            for tier, own in enumerate(self.tiers):
+                touched.add((tier, owner := own.owner.item(changed)))
                 self.spare[tier][owner] -= units
                 if not before:
                     self.held[tier].setdefault(owner, []).append(changed)
@@ -96,8 +93,8 @@ class Pushing(Residual):
 
     def _recheck(self, arcs: Array) -> None:
         blocks = self.open[arcs]
-        for (owner, key, _), bars in zip(self.tiers, self.bars):
-            blocks &= key[arcs] < bars.take(owner[arcs])
+        for tier, bars in zip(self.tiers, self.bars):
+            blocks &= tier.key[arcs] < bars.take(tier.owner[arcs])
         changed = set(arcs[blocks != self.blocks[arcs]].tolist())
         self.blocks[arcs] = blocks
         firms, now, by_firm, by_hundred = self._views

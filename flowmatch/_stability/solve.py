@@ -10,17 +10,18 @@ from .._model.errors import InfeasibleError, some
 from .._model.market import Market, is_uniform
 from .._runtime.engine import columns, engine_for
 from .kernels import propose_along_trees, propose_in_batches
-from .nested.solve import PATIENCE, group_optimal
+from .nested.solve import PATIENCE, nested_optimal
 from .offers import ARC_MASK, Firms, Lists, Offers, Workers
 from .trees import lone_nodes
 
 
 def require_minimums(plan: Allocation) -> Allocation:
     if missed := list(missed_minimums(plan)):
-        every = plan.market.is_strict and plan.market.groups is None
+        every = plan.market.is_strict and not (plan.market.groups or plan.market.terms)
         raise InfeasibleError(
             f"{'every' if every else 'this'} stable plan misses a minimum: {some(missed, separator='; ')}. "
-            "least_blocked_plan (--optimal least-blocked) meets them with the fewest blocking pairs"
+            "best_plan or least_blocked_plan (--optimal best or least-blocked) meets them "
+            "with the fewest blocking pairs"
         )
     return plan
 
@@ -29,16 +30,16 @@ TIES_BROKEN = "ties were broken in favour of the agent declared first"
 
 
 def worker_optimal(network: Market, engine: str = "auto") -> Allocation:
-    if network.groups:
-        return group_optimal(network, 1, engine)
+    if network.groups or network.terms:
+        return nested_optimal(network, 1, engine)
     mirrored = firm_optimal(network.transposed, engine)
     return Allocation(network, network.worker_arcs[mirrored.arcs], mirrored.units)
 
 
 def firm_optimal(network: Market, engine: str = "auto", patience: int = PATIENCE) -> Allocation:
     """Allocate the arrays that `offers` describes, and run the kernels. Arcs may be parallel."""
-    if network.groups:
-        return group_optimal(network, 0, engine, patience)
+    if network.groups or network.terms:
+        return nested_optimal(network, 0, engine, patience)
     firms, workers, pairs = len(network.firms), len(network.workers), len(network.arc_firm)
     exact = network.demand.dtype
     engine = engine_for(exact, engine)

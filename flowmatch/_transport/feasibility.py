@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from .._model.allocation import Allocation
 from .._model.amounts import amount, show
 from .._model.building.limits import missed_minimums
-from .._model.errors import InfeasibleError, counted, plural
+from .._model.errors import InfeasibleError, counted, plural, some
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import Plan, as_plan
-from .._model.market import RULES
+from .._model.market import GROUPS, MINIMUMS
 from .._solvers.plan_flows import Flow, Shortfall, shortfall, unmet_minimums
 from .._stability.solve import firm_optimal, worker_optimal
 
@@ -43,7 +43,7 @@ def feasibility(G: Network) -> Feasibility:
     >>> result.status, str(result.cut)
     ('infeasible', 'firms a, b need 2 hours and can reach only 1 from the workers')
     """
-    network = as_market(G, RULES)
+    network = as_market(G, [GROUPS, MINIMUMS])
     if cut := unmet_minimums(network):
         raise InfeasibleError(f"no plan meets the minimums: {cut}")
     surplus = int(network.supply.sum()) - int(network.demand.sum())
@@ -70,6 +70,8 @@ def why_not_saturating(plan: Allocation) -> str:
             f"The market is unbalanced: {plural(network.sides[0])} want {counted(show(demand), 'hour')}, "
             f"and {plural(network.sides[1])} offer {show(supply)}."
         )
+    if network.terms:
+        return f"The market is balanced, but it has {some(network.rules, 6)}."
     if cut := feasibility(network).cut:
         return f"The market is balanced but infeasible: {cut}."
     ties = "" if network.is_strict else " with the ties broken this way"

@@ -12,7 +12,7 @@ import flowmatch as fm
 from flowmatch import choice
 from flowmatch._model.faces.packed import as_market
 from flowmatch._search import search
-from flowmatch._stability.nested.solve import group_optimal
+from flowmatch._stability.nested.solve import nested_optimal
 from tests import oracle
 from tests.files.test_round_trips import FORMATS, round_trip
 from tests.samples import market, markets
@@ -35,7 +35,7 @@ def test_both_optima_equal_exhaustive_search():
         best = oracle.best_for(G, 1, stable)
         (worst,) = (p for p in stable if all(oracle.side_likes_as_well(G, 1, q, p) for q in stable))
         assert [fm.stable_plan(G, side) for side in SIDES] == [worst, best]
-        assert [group_optimal(N, side, "python", patience=0).hours for side in (0, 1)] == [
+        assert [nested_optimal(N, side, "python", patience=0).hours for side in (0, 1)] == [
             worst,
             best,
         ]
@@ -49,7 +49,7 @@ def test_the_phases_and_the_engines_agree_on_larger_markets(ties):
         for side in (0, 1):
             N = as_market(G, ["groups"])
             plans = [
-                group_optimal(N, side, e, p).hours
+                nested_optimal(N, side, e, p).hours
                 for e in ("python", "compiled")
                 for p in (0, 1, 10**9)
             ]

@@ -181,9 +181,16 @@ def read_by_pair(value: Any, role: str, known: tuple[Known, Known], options: Opt
 
 
 def amounts_by_pair(
-    table: Table, role: str, known: tuple[Known, Known], blank: Collection[str] = ()
+    table: Table,
+    role: str,
+    known: tuple[Known, Known],
+    blank: Collection[str] = (),
+    lenient: bool = False,
 ) -> dict[tuple[str, str], Amount]:
-    """Read the columns ``firm, worker, <role>``. The amount may be left out only if `blank`."""
+    """Read the columns ``firm, worker, <role>``. The amount may be left out only if `blank`.
+
+    A name that is not known is an error, unless this is `lenient`.
+    """
     records = amount_records(table, role, known)
     (firm_labels, firm), (worker_labels, worker) = records.labels("firm"), records.labels("worker")
     units, scale, given = records.amounts(role, {"", *blank}, signed=role == "cost")
@@ -202,7 +209,9 @@ def amounts_by_pair(
                 )
             continue
         texts = firm_labels[f], worker_labels[w]
-        labels = [side.find(text) for side, text in zip(known, texts)]
+        labels = [
+            side.find(text) or (text if lenient else None) for side, text in zip(known, texts)
+        ]
         for at, side in enumerate(SIDES):
             if labels[at] is None:
                 records.fault(

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..amounts import INT64_ROOM, Place, Scaled, amount, common_scale, scaled, show, times
+from ..amounts import INT64_ROOM, Amount, Place, Scaled, amount, common_scale, scaled, show, times
 from ..arrays import Array, first, frozen, joined, order_by, sort_keys, stretched
 from ..errors import InputError, counted, notify
-from ..market import NO_CHOICES, Choices, Groups, Market
+from ..market import NO_CHOICES, Choices, Groups, Market, Terms
 from ..names import SIDES, Name
 
 MAX_RANK = 2**31 - 2
@@ -35,11 +35,12 @@ class Hours(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """The groups and the minimums, before their amounts are on the network's scale."""
+    """The rules, before their amounts are on the network's scale."""
 
     groups: Groups | None = None
     group_scale: int = 1
     minimum: tuple[Scaled, Scaled] | None = None
+    terms: Terms | None = None
 
 
 NO_RULES = Rules()
@@ -48,7 +49,7 @@ NO_RULES = Rules()
 def rules_of(network: Market) -> Rules:
     least = network.minimum
     minimum = least and (Scaled(least[0], network.scale), Scaled(least[1], network.scale))
-    return Rules(network.groups, network.scale, minimum)
+    return Rules(network.groups, network.scale, minimum, network.terms)
 
 
 def arcs_of(network: Market) -> Arcs:
@@ -118,6 +119,7 @@ def assemble(
         cost.scale,
         unreturned,
         *_scaled_rules(rules, (firms, workers), (demand, supply), scale),
+        terms=rules.terms,
     )
     if strict:
         vars(network)["has_ties"] = False, False
@@ -140,8 +142,11 @@ def _on_one_scale(
     hours: Hours, rules: Rules, firms: int, workers: int
 ) -> tuple[Array, Array, Array, int]:
     """Quotas and capacities in int64 if no sum of quotas can overflow it, else as objects."""
+    others = _amounts_in(rules.terms) if rules.terms else ()
     scale = common_scale(
-        rules.group_scale, *(part.scale for part in (*hours[:3], *(rules.minimum or ())))
+        rules.group_scale,
+        *(part.scale for part in (*hours[:3], *(rules.minimum or ()))),
+        *(value.denominator for value in others),
     )
     demand, supply, capacity = (
         part.units if part.scale == scale else times(part.units, scale // part.scale)
@@ -151,11 +156,21 @@ def _on_one_scale(
     largest = max(sum(demand.tolist()), sum(supply.tolist()), int(capacity.max(initial=0)))
     if rules.groups:
         largest = max(largest, sum(rules.groups.quota.tolist()) * (scale // rules.group_scale))
+    if others:  # each agent may have a limit for each kind
+        largest = max(largest, int(max(others) * scale)) * (firms + workers)
     kind = np.int64 if largest < INT64_ROOM else object
     capacity = capacity.astype(kind, copy=False)
     if hours.capacity.given is not None:
         capacity = np.where(hours.capacity.given, capacity, np.array(-1, dtype=kind))
     return demand.astype(kind), supply.astype(kind), capacity, scale
+
+
+def _amounts_in(terms: Terms) -> set[Amount]:
+    found = {value for given in terms.pairs for value in given.values()}
+    for own in terms.agents:
+        tables = {id(t): t for given in (own.kind_quota, own.kind_minimum) for t in given.values()}
+        found.update(own.block_hours.values(), *(table.values() for table in tables.values()))
+    return found
 
 
 def _scaled_rules(

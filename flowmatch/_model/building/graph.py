@@ -22,8 +22,9 @@ from ..names import SIDES, Agent, AnyGraph, Attributes, Graph, Name, index_of, n
 from ..numbering import batches, numbered
 from .arguments import with_sides
 from .assemble import ABSENT, MAX_RANK, Arcs, Hours, assemble, checked_ranks, hours_of
-from .graph_rules import graph_rules, rule_attributes
+from .graph_rules import graph_rules, rule_attributes, take_agent_terms, take_pair_terms
 from .identity import any_has, declared_nodes, node_attributes, read_unreturned, record_identity
+from .terms import AGENT_TERMS, PAIR_TERMS, Given, given_in, listed_pairs, with_terms
 
 NODE_ATTRIBUTES = ("bipartite", "quota")
 ARC_ATTRIBUTES = ("firm_rank", "worker_rank", "capacity", "weight")
@@ -43,9 +44,13 @@ def pack_graph(G: AnyGraph) -> Market:
         for head in (h for h in adjacency[node] if G.is_directed() or own[h]["bipartite"]):
             raise InputError(f"arc {(node, head)!r} leaves a worker; arcs go from firm to worker")
     rows = [adjacency[node] for node in nodes[0]]
-    firm = np.arange(len(rows), dtype=np.int32).repeat(list(map(len, rows)))
     position = dict(zip(nodes[1], range(len(nodes[1]))))
     worker, found = _read_rows(rows, position)
+    given = Given.nothing()
+    if not found:
+        rows = take_pair_terms(rows, position, given)
+        worker = np.fromiter(map(position.get, chain.from_iterable(rows), repeat(-1)), np.int32)
+    firm = np.arange(len(rows), dtype=np.int32).repeat(list(map(len, rows)))
 
     def arc(at: int) -> str:
         return f"arc {(nodes[0][firm[at]], list(chain.from_iterable(rows))[at])!r}"
@@ -91,6 +96,9 @@ def pack_graph(G: AnyGraph) -> Market:
     if "sides" in G.graph:
         with suppress(InputError):  # any other kind of value is the user's own
             market = with_sides(market, G.graph["sides"])
+    if given.pairs or any_has(own.values(), *(key for key in AGENT_TERMS if key != "kind")):
+        take_agent_terms([[own[node] for node in side] for side in nodes], given)
+        market = with_terms(market, given, lenient=True)
     return market
 
 
@@ -100,13 +108,13 @@ def _names(nodes: list[Hashable], side: str) -> list[Name]:
 
 
 def _read_rows(rows: list[Any], position: Mapping[Hashable, int]) -> tuple[Array, dict[str, Array]]:
-    """Each arc's worker, or -1; and its attributes, if all arcs have the same ones, as integers.
+    """Each arc's worker and attributes, if all have the same plain ones, as integers; or else nothing.
 
     A batch of rows is read in full while it is in the cache, which is most of the cost.
     """
     sample: Mapping[str, object] = next((data for row in rows for data in row.values()), {})
     keys = [key for at, key in enumerate(ARC_ATTRIBUTES) if at < 2 or key in sample]
-    absent, sizes = set(ARC_ATTRIBUTES).difference(keys), list(map(len, rows))
+    absent, sizes = {*ARC_ATTRIBUTES, *PAIR_TERMS}.difference(keys), list(map(len, rows))
     read = []
     with suppress(KeyError, TypeError, struct.error):
         for span in batches(sizes) if sample else ():
@@ -118,7 +126,7 @@ def _read_rows(rows: list[Any], position: Mapping[Hashable, int]) -> tuple[Array
         if read:
             worker, *columns = map(np.concatenate, zip(*read)) if len(read) > 1 else read[0]
             return worker, dict(zip(keys, columns))
-    return np.fromiter(map(position.get, chain.from_iterable(rows), repeat(-1)), np.int32), {}
+    return np.zeros(0), {}
 
 
 def _integers(data: list[Any], key: str) -> Array:
@@ -192,7 +200,10 @@ def sides_of(G: AnyGraph) -> tuple[list[Hashable], list[Hashable]]:
 def unpack(network: Market) -> Graph:
     G: Any = nx.DiGraph()  # its stubs leave out the adjacency dicts
     with collector_paused():
-        _fill(G, network)
+        _fill(G, listed_pairs(network))
+    for key, column in given_in(network).pairs.items():
+        for (f, w), value in column.items():
+            G.add_edge(network.nodes[0][f], network.nodes[1][w], **{key: value})
     record_identity(G, network.nodes, network)
     for side, agent, attributes in rule_attributes(network):
         G.nodes[network.nodes[side][agent]].update(attributes)

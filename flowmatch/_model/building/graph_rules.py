@@ -1,17 +1,20 @@
-"""Groups and minimums as attributes of nodes and arcs, where they survive any copy of the graph."""
+"""The rules as attributes of nodes and arcs, where they survive any copy of the graph."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from ..amounts import amounts
 from ..errors import InputError
 from ..market import Market
 from ..names import SIDES, Attributes, Name
 from .assemble import Arcs, checked_ranks
+from .identity import any_has
 from .rules import Group, read_minimums, with_rules
+from .terms import AGENT_TERMS, PAIR_TERMS, Given, given_in
 
-RULE_ATTRIBUTES = ("minimum", "group", "group_quota", "group_rank")
+_RANKS = ("firm_rank", "worker_rank")
+RULE_ATTRIBUTES = ("minimum", "group", "group_quota", "group_rank", *AGENT_TERMS, *PAIR_TERMS)
 
 
 def graph_rules(
@@ -62,12 +65,41 @@ def graph_rules(
     return with_rules(market, groups, read_minimums(market, minimum))
 
 
+def take_agent_terms(nodes: Sequence[Sequence[Attributes]], given: Given) -> None:
+    for own, columns in zip(nodes, given.agents):
+        for key in AGENT_TERMS:
+            columns[key] = {at: node[key] for at, node in enumerate(own) if key in node}
+
+
+def take_pair_terms(
+    rows: list[Mapping[Hashable, Attributes]], position: Mapping[Hashable, int], given: Given
+) -> list[Mapping[Hashable, Attributes]]:
+    """Return the firms' adjacency without the fixed pairs that have no ranks."""
+    kept = list(rows)
+    for firm, row in enumerate(rows):
+        if any_has(row.values(), *PAIR_TERMS):
+            for worker, arc in row.items():
+                for key in (key for key in PAIR_TERMS if key in arc and worker in position):
+                    given.pairs.setdefault(key, {})[firm, position[worker]] = arc[key]
+            kept[firm] = {
+                worker: arc
+                for worker, arc in row.items()
+                if not (
+                    "fixed_hours" in arc and worker in position and arc.keys().isdisjoint(_RANKS)
+                )
+            }
+    return kept
+
+
 def rule_attributes(market: Market) -> Iterator[tuple[int, int, dict[str, object]]]:
     """The side, the position and the attributes of each agent that a rule concerns."""
     for side, least in enumerate(market.minimum or ()):
         for agent, hours in enumerate(amounts(least, market.scale)):
             if hours:
                 yield side, agent, {"minimum": hours}
+    for side, columns in enumerate(given_in(market).agents):
+        for key, column in columns.items():
+            yield from ((side, agent, {key: value}) for agent, value in column.items())
     if groups := market.groups:
         quotas = amounts(groups.quota, market.scale)
         for firm, group in enumerate(groups.of_firm.tolist()):

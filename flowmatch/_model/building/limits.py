@@ -2,29 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..allocation import Allocation
-from ..amounts import Amount, Scaled, amount, common_scale, exact, scaled, show, times
+from ..amounts import Amount, Scaled, amount, common_scale, scaled, show, times
 from ..arrays import Array
 from ..errors import InputError, counted
 from ..market import Market
-from ..names import SIDES, Name
+from ..names import SIDES, Name, Pair
+from ..tiers import GROUP, KIND
 from .frames import entries, flat, is_labelled
 from .hours import as_matrix, is_by_pair, pair_columns, pair_items
-from .matchings import matched_pairs
+from .matchings import matched_pairs, position
 
 
 @dataclass(frozen=True)
 class Violation:
     """A limit that a plan breaks.
 
-    `kind` is "demand", "supply", "capacity", "unacceptable", "minimum" or "group". `firm` or `worker`
-    is None where the limit is the other's, and both are where it is the quota of a `group`.
+    `kind` is "demand", "supply", "capacity", "unacceptable", "minimum", "group", "block", "fixed",
+    "kind quota" or "kind minimum". `firm` or `worker` is None where the limit is the other's, and both
+    are where it is the quota of a `group`. A limit on partners of one kind has that as `of_kind`.
     """
 
     kind: str
@@ -34,20 +36,33 @@ class Violation:
     limit: Amount
     group: Name = field(default=None, repr=False)
     _sides: tuple[str, str] = field(default=SIDES, repr=False, compare=False)
+    of_kind: str | None = field(default=None, repr=False)
+    _may_close: bool = field(default=False, repr=False, compare=False)
 
     def __str__(self) -> str:
         hours, limit = counted(show(self.hours), "hour"), show(self.limit)
         ends = zip((*self._sides, "group"), (self.firm, self.worker, self.group))
         who = " and ".join(f"{word} {name}" for word, name in ends if name is not None)
+        hours += "" if self.of_kind is None else f" of the kind {self.of_kind}"
+        under = (
+            f"{who} has {hours}, under its minimum of {limit}"
+            + ", and is not closed" * self._may_close
+        )
         return {
+            "block": f"{who} have {hours}, but their hours come in blocks of {limit}",
+            "fixed": f"{who} have {hours}, but are fixed at {limit}",
             "capacity": f"{who} have {hours}, over their capacity of {limit}",
             "unacceptable": f"{who} have {hours}, but are not an acceptable pair",
-            "minimum": f"{who} has {hours}, under its minimum of {limit}",
+            "minimum": under,
+            "kind minimum": under,
         }.get(self.kind, f"{who} has {hours}, over its quota of {limit}")
 
 
-def checked_hours(network: Market, plan: object) -> tuple[Allocation, list[Violation]]:
-    firm, worker, given = plan_columns(network, plan)
+def checked_hours(
+    network: Market, plan: object, gone: list[Pair] | None = None
+) -> tuple[Allocation, list[Violation]]:
+    """Given a list for those that have `gone`, pairs with an unknown agent go there, and are no error."""
+    firm, worker, given = plan_columns(network, plan, gone=gone)
     scale = common_scale(network.scale, given.scale)
     units = times(given.units, scale // given.scale)
     positive = units > 0
@@ -69,48 +84,76 @@ def checked_hours(network: Market, plan: object) -> tuple[Allocation, list[Viola
         )
         for at in np.flatnonzero((limit >= 0) & (units > limit))
     ]
-    return result, broken + list(_broken_quotas(result))
+    return result, [
+        *broken,
+        *_broken_terms(result),
+        *_of_tiers(result, over=True),
+        *missed_minimums(result),
+    ]
 
 
-def _broken_quotas(plan: Allocation) -> Iterator[Violation]:
-    for side, kind in enumerate(("demand", "supply")):
-        yield from _of_agents(plan, side, kind, plan.spare[side] < 0, plan.market.quotas[side])
-    if groups := plan.market.groups:
-        for at in np.flatnonzero(plan.group_spare < 0):
-            limit = amount(groups.quota[at], plan.market.scale)
-            hours = exact(limit - amount(plan.group_spare[at], plan.scale))
-            yield Violation("group", None, None, hours, limit, groups.names[at])
-    yield from missed_minimums(plan)
+def _broken_terms(plan: Allocation) -> Iterator[Violation]:
+    if (market := plan.market).terms:
+        limits, units = plan.limits, plan.every_arc()
+        unfixed = (units < limits.fixed) | ((market.firm_rank == 0) & (units > limits.fixed))
+        for kind, wrong, limit in (
+            ("fixed", unfixed, limits.fixed),
+            ("block", units % limits.block != 0, limits.block),
+        ):
+            for arc, pair in zip(arcs := np.flatnonzero(wrong), market.pairs(arcs)):
+                hours = amount(units[arc], plan.scale), amount(limit[arc], plan.scale)
+                yield Violation(kind, *pair, *hours, _sides=market.sides)
 
 
 def missed_minimums(plan: Allocation) -> Iterator[Violation]:
-    for side, least in enumerate(plan.market.minimum or ()):
-        yield from _of_agents(plan, side, "minimum", plan.used[side] < plan.rescaled(least), least)
+    return _of_tiers(plan, over=False)
 
 
-def _of_agents(
-    plan: Allocation, side: int, kind: str, wrong: Array, limit: Array
-) -> Iterator[Violation]:
+def _of_tiers(plan: Allocation, over: bool) -> Iterator[Violation]:
     market = plan.market
-    for at in np.flatnonzero(wrong):
-        who = (None, market.workers[at]) if side else (market.firms[at], None)
-        hours = amount(plan.used[side][at], plan.scale), amount(limit[at], market.scale)
-        yield Violation(kind, who[0], who[1], *hours, _sides=market.sides)
+    if not (over or market.minimum or market.terms):
+        return
+    limits = plan.limits
+    for tier, held in zip(limits.tiers, plan.held):
+        limit = tier.quota if over else limits.required(tier, plan.closed)
+        for at in np.flatnonzero((held > limit) & tier.real if over else held < limit):
+            hours = amount(held[at], plan.scale), amount(limit[at], plan.scale)
+            if market.groups and tier.name == GROUP:
+                yield Violation("group", None, None, *hours, market.groups.names[at])
+                continue
+            agent, kind, of_kind = at, ("demand", "supply")[tier.side] if over else "minimum", None
+            if tier.name == KIND and tier.above is not None:
+                agent, of_kind = tier.above[at], tier.kinds[int(at)]
+                kind = "kind quota" if over else "kind minimum"
+            who = (None, market.workers[agent]) if tier.side else (market.firms[agent], None)
+            may_close = not tier.side and bool(limits.closes[agent])
+            yield Violation(kind, who[0], who[1], *hours, None, market.sides, of_kind, may_close)
 
 
-def plan_columns(network: Market, plan: Any, signed: bool = False) -> tuple[Array, Array, Scaled]:
+def plan_columns(
+    network: Market, plan: Any, signed: bool = False, gone: list[Pair] | None = None
+) -> tuple[Array, Array, Scaled]:
     values: Any
     if is_labelled(plan) and {*SIDES, "hours"} <= {*getattr(plan, "columns", ())}:
         plan = flat(plan).set_index(list(SIDES))["hours"]  # as `Plan.to_pandas` gives it
     if hasattr(plan, "isna") and not is_labelled(plan) and plan.index.nlevels == 1:
         plan = dict(entries(plan))  # each agent's partner
-    if not hasattr(plan, "shape") and (listed := matched_pairs(network, plan)) is not None:
+    if (
+        gone is not None
+        and is_labelled(plan)
+        and not any(type(a).__name__ == "RangeIndex" for a in plan.axes)
+    ):
+        plan = {(f, w): x for w, column in plan.fillna(0).items() for f, x in entries(column) if x}
+    if not hasattr(plan, "shape") and (listed := matched_pairs(network, plan, gone)) is not None:
         firm, worker = np.array(list(listed), dtype=np.int64).reshape(-1, 2).T
         values = list(listed.values())
     elif is_by_pair(plan):
         given = _without_terminals(network, pair_items(plan, "the plan"))
         firm, worker, values = pair_columns(
-            given, network.firm_index, network.worker_index, "the plan"
+            given if gone is None else _known(network, given, gone),
+            network.firm_index,
+            network.worker_index,
+            "the plan",
         )
     elif isinstance(plan, np.ndarray | list) or is_labelled(plan):
         matrix = as_matrix(plan, "the plan", network.firm_index, network.worker_index)
@@ -132,3 +175,13 @@ def _without_terminals(network: Market, entries: Any) -> Iterator[tuple[Any, Any
     (source, sink), above = network.terminals, set(network.group_nodes)
     outer = (e for e in entries if e[0] != source and e[1] != sink and e[:2] != (sink, source))
     return (e for e in outer if e[0] not in above) if above else outer
+
+
+def _known(
+    network: Market, entries: Iterable[tuple[Name, Name, object]], gone: list[Pair]
+) -> Iterator[tuple[Name, Name, object]]:
+    for firm, worker, hours in entries:
+        if None not in (position(network, firm, 0), position(network, worker, 1)):
+            yield firm, worker, hours
+        elif hours:
+            gone.append((firm, worker))

@@ -14,10 +14,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..market import Market
-from ..names import SIDES, Agent, unknown
+from ..names import SIDES, Agent, Pair, unknown
 
 
-def matched_pairs(market: Market, plan: object) -> Counter[tuple[int, int]] | None:
+def matched_pairs(
+    market: Market, plan: object, gone: list[Pair] | None = None
+) -> Counter[tuple[int, int]] | None:
     """Each pair's hours by position, or None if the plan has some other form.
 
     A pair counts each time it is listed.
@@ -40,10 +42,13 @@ def matched_pairs(market: Market, plan: object) -> Counter[tuple[int, int]] | No
         if not isinstance(entry, tuple | list | frozenset) or len(entry) != 2:
             raise InputError(f"the plan: {entry!r:.60} is not an edge")
         a, b = entry
-        turned = _position(market, a, 0) is None and _position(market, a, 1) is not None
+        turned = position(market, a, 0) is None and position(market, a, 1) is not None
         ends = [
-            _position(market, end, side) for side, end in enumerate((b, a) if turned else (a, b))
+            position(market, end, side) for side, end in enumerate((b, a) if turned else (a, b))
         ]
+        if gone is not None and None in ends:
+            gone.append((a, b))
+            continue
         for side in (side for side in (0, 1) if ends[side] is None):
             raise unknown(
                 "the plan",
@@ -56,7 +61,7 @@ def matched_pairs(market: Market, plan: object) -> Counter[tuple[int, int]] | No
     return ways[0] | ways[1]  # a mate dictionary has each pair from both ends
 
 
-def _position(market: Market, agent: object, side: int) -> int | None:
+def position(market: Market, agent: object, side: int) -> int | None:
     index = market.worker_index if side else market.firm_index
     if isinstance(agent, Agent) and agent.side in SIDES:
         return index.get(agent.name) if agent.side == SIDES[side] else None
@@ -67,7 +72,7 @@ def _position(market: Market, agent: object, side: int) -> int | None:
 
 
 def _is_agent(market: Market, agent: object) -> bool:
-    return any(_position(market, agent, side) is not None for side in (0, 1))
+    return any(position(market, agent, side) is not None for side in (0, 1))
 
 
 def _gives_hours(market: Market, key: object, value: object) -> bool:

@@ -11,6 +11,7 @@ from ..arrays import Array, joined, sort_keys
 from ..errors import InputError
 from ..market import Choices, Market
 from .assemble import MAX_RANK, Arcs, Hours, arcs_of, assemble, hours_of, rules_of
+from .terms import listed_pairs, with_unlisted_pairs
 
 Seed: TypeAlias = "int | np.random.Generator | None"
 
@@ -47,16 +48,18 @@ def require_strict(network: Market, job: str) -> Market:
     if not network.is_strict:
         raise InputError(
             f"{job} needs strict preferences, and these have ties; "
-            "use break_ties first (--break-ties on the command line)"
+            "use break_ties first (--break-ties on the command line), or best_plan to optimise"
         )
     return network
 
 
 def untied(network: Market, seed: Seed = None) -> Market:
+    network = listed_pairs(network)
     parts = *strict_ranks(network, seed), rules_of(network)
-    return replace(
+    made = replace(
         assemble(network.firms, network.workers, *parts, strict=True), sides=network.sides
     )
+    return with_unlisted_pairs(made) if made.terms else made
 
 
 def strict_ranks(network: Market, seed: Seed) -> tuple[Arcs, Hours, tuple[Choices, Choices]]:

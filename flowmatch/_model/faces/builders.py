@@ -17,6 +17,7 @@ from ..building.frames import Frame, frame_graph, is_labelled
 from ..building.graph import sides_of, unpack
 from ..building.identity import IDENTITY, UNRETURNED, record_identity
 from ..building.preferences import pack_preferences
+from ..building.terms import listed_pairs
 from ..building.ties import Seed, strict_ranks, untied
 from ..errors import InputError, notify
 from ..market import RULES
@@ -37,6 +38,12 @@ def from_preferences(
     groups: Mapping[Any, Mapping[str, object]] | None = None,
     minimum: Mapping[str, object] | None = None,
     sides: tuple[str, str] | str | None = None,
+    block: object = None,
+    kinds: object = None,
+    kind_quota: object = None,
+    kind_minimum: object = None,
+    may_close: object = None,
+    fixed: object = None,
 ) -> Graph:
     """Build the network of a market from both sides' ranked lists.
 
@@ -59,6 +66,19 @@ def from_preferences(
         ``{"firms": ..., "workers": ...}``: the least hours, each a mapping or one number for all.
     sides : (str, str), optional
         Your words for a firm and a worker, for messages, figures and reports.
+    block : number or mapping, optional
+        What a pair's hours are a multiple of: one number, ``{(firm, worker): hours}``, or
+        ``{"firms": ..., "workers": {name: hours}}``. A team of two has a supply and a block of 2.
+    kinds : mapping, optional
+        ``{"firms": ..., "workers": {name: kind}}``. A kind is read as text, and counts only if the
+        other side has limits on kinds.
+    kind_quota, kind_minimum : mapping, optional
+        ``{"firms": {name: {kind: hours}}, "workers": ...}``: the most and the least hours that an agent
+        has with partners of a kind. ``"*"`` is every other agent, or every other kind.
+    may_close : list or bool, optional
+        The firms that may have no hours in place of their minimums.
+    fixed : mapping, optional
+        ``{(firm, worker): hours}`` that no one can take. A pair that is not on both lists has just those.
 
     Returns
     -------
@@ -69,7 +89,9 @@ def from_preferences(
     Raises
     ------
     InputError
-        If a name is unknown, or an amount is not a non-negative number.
+        If a name or a kind is unknown, or an amount is not a non-negative number.
+    InfeasibleError
+        If the rules contradict each other.
 
     Examples
     --------
@@ -77,9 +99,12 @@ def from_preferences(
     >>> G.edges["a", "x"]
     {'firm_rank': 2, 'worker_rank': 1, 'capacity': 2}
     """
-    return unpack(
-        from_arguments((firms, workers), (demand, supply, capacity, cost), groups, minimum, sides)
-    )
+    terms = {
+        "block": block, "kinds": kinds, "kind_quota": kind_quota, "kind_minimum": kind_minimum,
+        "may_close": may_close, "fixed": fixed,
+    }  # fmt: skip
+    amounts = demand, supply, capacity, cost
+    return unpack(from_arguments((firms, workers), amounts, groups, minimum, sides, terms=terms))
 
 
 @overload
@@ -111,7 +136,7 @@ def break_ties(G: Network, seed: Seed = None) -> AnyGraph | PackedNetwork:
     network = as_market(G, RULES)
     if not isinstance(G, nx.Graph):
         return PackedNetwork(untied(network, seed))
-    arcs, _, unreturned = strict_ranks(network, seed)
+    arcs, _, unreturned = strict_ranks(listed_pairs(network), seed)
     H, own = G.copy(), sides_of(G)  # the copy keeps the user's own attributes
     for f, w, *ranks in zip(*(column.tolist() for column in arcs)):
         H[own[0][f]][own[1][w]].update(zip(("firm_rank", "worker_rank"), ranks))

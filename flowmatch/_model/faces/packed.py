@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 import networkx as nx
 
 from ..arrays import Array
-from ..building.arguments import from_arguments, with_arguments, with_sides
+from ..building.arguments import (
+    TermArguments,
+    from_arguments,
+    with_arguments,
+    with_sides,
+    with_term_arguments,
+)
 from ..building.assemble import notify_unreturned
 from ..building.frames import with_labels
 from ..building.graph import pack_graph, unpack
 from ..building.matrices import pack_matrices, side_ranks
 from ..errors import InputError, public_caller
-from ..market import Market
+from ..market import CLOSING, Market
 from ..names import SIDES, AnyGraph, Graph, Name
 
 
@@ -35,7 +41,7 @@ class PackedNetwork:
     worker_start, worker_arcs : array
         Worker j has the arcs ``worker_arcs[worker_start[j]:worker_start[j + 1]]``, best first.
     arc_firm, arc_worker, firm_rank, worker_rank : array
-        Each arc's ends, and each end's rank of the other.
+        Each arc's ends, and each end's rank of the other: 0 for a fixed pair that is not on both lists.
     demand, supply, capacity : array
         Hours times `scale`, as integers. An arc with no capacity has -1.
     scale : int
@@ -126,10 +132,13 @@ class PackedNetwork:
         groups: Mapping[Any, Mapping[str, object]] | None = None,
         minimum: Mapping[str, object] | None = None,
         sides: tuple[str, str] | str | None = None,
+        **rules: Unpack[TermArguments],
     ) -> PackedNetwork:
         """Pack ranked lists. The arguments are those of `flowmatch.from_preferences`."""
         amounts = demand, supply, capacity, cost
-        return PackedNetwork(from_arguments((firms, workers), amounts, groups, minimum, sides))
+        return PackedNetwork(
+            from_arguments((firms, workers), amounts, groups, minimum, sides, terms=rules)
+        )
 
     @staticmethod
     def from_arrays(
@@ -147,6 +156,7 @@ class PackedNetwork:
         groups: Mapping[Any, Mapping[str, object]] | None = None,
         minimum: Mapping[str, object] | None = None,
         sides: tuple[str, str] | str | None = None,
+        **rules: Unpack[TermArguments],
     ) -> PackedNetwork:
         """Pack matrices. Every matrix has **a row for each firm and a column for each worker**.
 
@@ -163,7 +173,7 @@ class PackedNetwork:
         capacity, cost : number, matrix or mapping, optional
         firms, workers : iterable, optional
             The names. By default they are a data frame's labels, or else 0, 1, 2, ...
-        groups, minimum, sides : optional
+        groups, minimum, sides, **rules : optional
             As in `flowmatch.from_preferences`.
 
         Raises
@@ -184,9 +194,8 @@ class PackedNetwork:
         given, names = with_labels(given, (firms, workers))
         ranks = [side_ranks(s, given[f"{s}_ranks"], given[f"{s}_scores"]) for s in SIDES]
         market = pack_matrices(ranks[0], ranks[1], names, (demand, supply, capacity, cost))
-        return PackedNetwork(
-            notify_unreturned(with_sides(with_arguments(market, groups, minimum), sides))
-        )
+        market = with_sides(with_arguments(market, groups, minimum), sides)
+        return PackedNetwork(notify_unreturned(with_term_arguments(market, rules)))
 
     @staticmethod
     def from_graph(G: AnyGraph) -> PackedNetwork:
@@ -212,7 +221,10 @@ def as_market(G: Network, honours: Collection[str] = ()) -> Market:
     )
     for rule in market.rules:
         if rule not in honours:
-            raise InputError(f"{public_caller()} cannot honour {rule}, and this network has them")
+            pronoun = "that" if rule == CLOSING else "them"
+            raise InputError(
+                f"{public_caller()} cannot honour {rule}, and this network has {pronoun}"
+            )
     return market
 
 

@@ -17,6 +17,7 @@ from ..building.limits import Violation, checked_hours
 from ..errors import InfeasibleError, counted, some
 from ..market import RULES, Market
 from ..names import Graph, Name, Pair
+from ..tiers import limits_of
 from .packed import Network, as_market
 
 if TYPE_CHECKING:
@@ -196,7 +197,7 @@ def read_plan_argument(market: Market, plan: PlanLike) -> tuple[Allocation, list
 
 
 def violations(G: Network, plan: PlanLike) -> list[Violation]:
-    """List the quotas, capacities and minimums that a plan breaks, and the unacceptable pairs that it uses.
+    """List the limits and rules that a plan breaks, and the unacceptable pairs that it uses.
 
     Raises
     ------
@@ -224,4 +225,4 @@ def capacity_matrix(G: Network) -> Array:
     [[0, 1, 1], [2, 0, 1], [0, 2, 0], [2, 2, 1]]
     """
     network = as_market(G, RULES)
-    return as_plan(Allocation.of_every_arc(network, network.clipped_capacity())).to_numpy()
+    return as_plan(Allocation.of_every_arc(network, limits_of(network).most)).to_numpy()

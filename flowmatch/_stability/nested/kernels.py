@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..._runtime.engine import Kernel, Vector, helper
 from ..offers import longest_streak
 from ..trees import Trees, cut, find_root, least_room, link, tightest, use_room
-from .state import DOWN, UNLINKED, UP, Run, goes_up, leaf, next_arc
+from .state import DOWN, UNLINKED, UP, Nest, Run, next_arc, toward
 
 
 @helper
@@ -28,6 +28,15 @@ def _hand(run: Run, queue: Vector, ends: Vector, node: int, hours: int) -> None:
 
 
 @helper
+def _use(side: Nest, spare: Vector, arc: int, top: int, hours: int) -> None:
+    """Take hours from what is spare at an arc's nodes below `top`."""
+    node = side.leaf[arc]
+    while node != top:
+        spare[node] -= hours
+        node = side.parent[node]
+
+
+@helper
 def _shed(run: Run, queue: Vector, ends: Vector, node: int) -> None:
     """A receiver that is over its limit gives back its worst hours."""
     taking, spare = run.taking, run.receivers.spare
@@ -37,10 +46,8 @@ def _shed(run: Run, queue: Vector, ends: Vector, node: int) -> None:
             break
         refused = min(-spare[node], run.hours[arc])
         run.hours[arc] -= refused
-        spare[taking.outer[arc]] += refused
-        if taking.inner[arc] >= 0:
-            spare[taking.inner[arc]] += refused
-        _hand(run, queue, ends, leaf(run.giving, arc), refused)
+        _use(taking, spare, arc, -1, -refused)
+        _hand(run, queue, ends, run.giving.leaf[arc], refused)
 
 
 @Kernel
@@ -56,27 +63,27 @@ def propose_nested(run: Run, queue: Vector, ends: Vector, patience: int) -> bool
             if credit <= 0 or streak > longest:
                 return False
             arc, offered = next_arc(run, node), unplaced[node]
-            if goes_up(run, node, arc):
+            if arc < 0 and giving.parent[node] >= 0:
                 proposers.spare[node] += offered
                 unplaced[node] = 0
                 _hand(run, queue, ends, giving.parent[node], offered)
-            if arc < 0 or unplaced[node] == 0:
+            if arc < 0:
                 break
             credit += -1 if hours[arc] else patience
             streak = streak + 1 if hours[arc] else 0
             if capacity[arc] >= 0:
                 offered = min(offered, capacity[arc] - hours[arc])
-            through = leaf(giving, arc)
-            if through != node:
-                offered = min(offered, proposers.spare[through])
-                proposers.spare[through] -= offered
+            through = giving.leaf[arc]
+            while through != node:
+                offered, through = min(offered, proposers.spare[through]), giving.parent[through]
             unplaced[node] -= offered
             hours[arc] += offered
-            receivers.spare[taking.outer[arc]] -= offered
-            if taking.inner[arc] >= 0:
-                receivers.spare[taking.inner[arc]] -= offered
-                _shed(run, queue, ends, taking.inner[arc])
-            _shed(run, queue, ends, taking.outer[arc])
+            _use(giving, proposers.spare, arc, node, offered)
+            _use(taking, receivers.spare, arc, -1, offered)
+            taker = taking.leaf[arc]
+            while taker >= 0:
+                _shed(run, queue, ends, taker)
+                taker = taking.parent[taker]
     return True
 
 
@@ -87,7 +94,7 @@ def propose_nested(run: Run, queue: Vector, ends: Vector, patience: int) -> bool
 @helper
 def _most(run: Run, arc: int) -> int:
     capacity: int = run.capacity[arc]
-    return run.giving.limit[run.giving.outer[arc]] + 1 if capacity < 0 else capacity
+    return run.giving.limit[run.giving.leaf[arc]] + 1 if capacity < 0 else capacity
 
 
 @helper
@@ -127,43 +134,49 @@ def _way_from_proposer(run: Run, node: int) -> tuple[int, int, int]:
     """
     giving, via = run.giving, run.proposers.via
     arc = next_arc(run, node)
-    if goes_up(run, node, arc):
+    if arc < 0 and giving.parent[node] >= 0:
         kind = UNLINKED if via[giving.parent[node]] == DOWN - node else UP
         return kind, giving.parent[node], giving.limit[node] + 1 - run.proposers.spare[node]
     if arc < 0:
         return UNLINKED, -1, 0
-    inner = leaf(giving, arc)
+    inner = toward(giving, node, arc)
     if inner != node:
         return UNLINKED if via[inner] == UP else DOWN - inner, inner, run.proposers.spare[inner]
-    return arc, len(giving.parent) + leaf(run.taking, arc), _most(run, arc) - run.hours[arc]
+    return arc, len(giving.parent) + run.taking.leaf[arc], _most(run, arc) - run.hours[arc]
 
 
 @helper
 def _way_from_receiver(run: Run, node: int) -> tuple[int, int, int]:
     taking, receivers, count = run.taking, run.receivers, len(run.giving.parent)
-    outer = taking.parent[node]
-    if outer >= 0:
-        arc = taking.arcs[receivers.last_at[outer]]
-        is_worst = taking.inner[arc] == node and receivers.cutoff[outer] == taking.place[arc]
-        if is_worst and run.hours[arc] > 0:  # the outer node would only send the hours back
-            return arc, leaf(run.giving, arc), run.hours[arc]
-        if receivers.via[outer] == DOWN - node:
-            return UNLINKED, count + outer, 0
-    if receivers.spare[node] > 0:
+    outer = above = taking.parent[node]
+    worst = -1
+    while above >= 0 and worst < 0:  # a full node above would only send the hours back to its worst
+        arc = taking.arcs[receivers.last_at[above]]
+        if (
+            receivers.cutoff[above] == taking.place[arc]
+            and run.hours[arc] > 0
+            and toward(taking, node, arc) >= 0
+        ):
+            worst = arc
+        above = taking.parent[above]
+    if worst < 0 and outer >= 0 and receivers.via[outer] == DOWN - node:
+        return UNLINKED, count + outer, 0
+    if worst < 0 and receivers.spare[node] > 0:
         return (UP, count + outer, receivers.spare[node]) if outer >= 0 else (UNLINKED, -1, 0)
-    while True:
+    while worst < 0:
         arc = taking.arcs[receivers.last_at[node]]
-        receivers.cutoff[node], maker = taking.place[arc], leaf(run.giving, arc)
+        receivers.cutoff[node], maker = taking.place[arc], run.giving.leaf[arc]
         if run.proposers.via[maker] == arc:
             return UNLINKED, maker, 0
         if run.hours[arc] > 0:
-            break
-        receivers.last_at[node] -= 1
-    inner = leaf(taking, arc)
+            worst = arc
+        else:
+            receivers.last_at[node] -= 1
+    inner = toward(taking, node, worst)
     if inner != node:
         kind = UNLINKED if receivers.via[inner] == UP else DOWN - inner
         return kind, count + inner, taking.limit[inner] + 1 - receivers.spare[inner]
-    return arc, maker, run.hours[arc]
+    return worst, run.giving.leaf[worst], run.hours[worst]
 
 
 @Kernel

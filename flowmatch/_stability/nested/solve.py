@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import cast
 
 import numpy as np
 
 from ..._model.allocation import Allocation
-from ..._model.arrays import Array, frozen, sort_keys, starts
+from ..._model.arrays import Array, frozen, sort_keys, starts, totals
 from ..._model.market import Market, derived
-from ..._model.tiers import orders, tiers
+from ..._model.tiers import Limits, Tier, limits_of, nesting, orders
 from ..._runtime.engine import columns, engine_for
 from ..trees import lone_nodes
 from .kernels import propose_nested, propose_nested_along_trees
@@ -19,62 +20,94 @@ PATIENCE = 8
 """Repeat proposals allowed for each new one before the trees take over, which cost more a step."""
 
 
-def nest(
-    outer: Array,
-    order: Array,
-    limits: Array,
-    inner: Array | None = None,
-    inner_limits: Array | None = None,
-) -> Nest:
-    """`order` has the arcs by outer node, best first.
+def nest(order: Array, levels: Sequence[tuple[Array, Array]]) -> Nest:
+    """`order` has the arcs by root, best first.
 
-    `inner` counts its own nodes from 0, and is -1 for none.
+    Each level, from the roots in, has each arc's owner, or -1 for none, and each owner's limit.
     """
     place = np.empty(len(order), dtype=np.int32)
     place[order] = np.arange(len(order), dtype=np.int32)
-    sizes, parent = np.bincount(outer, minlength=len(limits)), np.full(len(limits), -1)
-    if inner is None or inner_limits is None:
-        inner = np.full(len(order), -1, dtype=np.int32)
-    else:
-        within = order[inner[order] >= 0]
-        above = np.zeros(len(inner_limits), dtype=np.int32)
-        above[inner[within]] = outer[within]
-        order = np.concatenate((order, within[sort_keys(inner[within].astype(np.int64))[1]]))
-        sizes = np.concatenate((sizes, np.bincount(inner[within], minlength=len(above))))
-        inner = np.where(inner < 0, -1, inner + len(limits))
-        parent, limits = np.concatenate((parent, above)), np.concatenate((limits, inner_limits))
-    indices = (
-        np.ascontiguousarray(a, dtype=np.int32)
-        for a in (outer, inner, place, order, starts(sizes), parent)
+    leaf, limits = levels[0]
+    arcs, parents = [order], [np.full(len(limits), -1)]
+    sizes = [np.bincount(leaf, minlength=len(limits))]
+    for owner, limit in levels[1:]:
+        within, above = order[owner[order] >= 0], np.zeros(len(limit), dtype=np.int32)
+        above[owner[within]] = leaf[within]
+        arcs.append(within[sort_keys(owner[within].astype(np.int64))[1]])
+        sizes.append(np.bincount(owner[within], minlength=len(limit)))
+        parents.append(above)
+        leaf, limits = (
+            np.where(owner < 0, leaf, owner + len(limits)),
+            np.concatenate((limits, limit)),
+        )
+    columns = (
+        leaf,
+        place,
+        np.concatenate(arcs),
+        starts(np.concatenate(sizes)),
+        np.concatenate(parents),
     )
+    indices = (np.ascontiguousarray(column, dtype=np.int32) for column in columns)
     return Nest._make(map(frozen, (*indices, np.ascontiguousarray(limits))))
 
 
-def firm_nest(market: Market, order: Array, arcs: Array | slice = slice(None)) -> Nest:
-    """The firms within their groups, over these `arcs` of the market."""
-    outer = tiers(market)[2 if market.groups else 0]
-    if market.groups is None:
-        return nest(outer.owner[arcs], order, outer.quota)
-    inner = np.where(market.groups.rank > 0, market.arc_firm, -1)[arcs]
-    return nest(outer.owner[arcs], order, outer.quota, inner, market.demand)
+def levels_of(limits: Limits, side: int, taken: Array) -> list[tuple[Array, Array]]:
+    """One side's tiers, with what is left of each quota once the arcs have `taken` these units."""
+    found: list[tuple[Array, Array]] = []
+    for tier in (limits.tiers[at] for at in nesting(limits.market, side)):
+        owner = (
+            tier.owner
+            if not found or tier.real.all()
+            else np.where(tier.real[tier.owner], tier.owner, -1)
+        )
+        found.append((owner, _left(tier, taken)))
+    return found
+
+
+def _left(tier: Tier, taken: Array) -> Array:
+    arcs = np.flatnonzero(taken)
+    return np.asarray(tier.quota - totals(tier.owner[arcs], taken[arcs], len(tier.quota)))
 
 
 @derived
-def _nests(market: Market) -> tuple[Nest, Nest, Array]:
-    sides = (
-        firm_nest(market, orders(market)[-1]),
-        nest(market.arc_worker, market.worker_arcs, market.supply),
+def _nests(market: Market) -> list[Nest]:
+    limits = limits_of(market)
+    return [
+        nest(orders(market)[nesting(market, side)[0]], levels_of(limits, side, limits.fixed))
+        for side in (0, 1)
+    ]
+
+
+def proposed(
+    limits: Limits,
+    side: int,
+    low: Array,
+    high: Array,
+    engine: str = "auto",
+    patience: int = PATIENCE,
+) -> Array:
+    """Each arc's units when one side proposes, as if `low` were fixed and `high` were the capacity."""
+    nests = [
+        own._replace(
+            limit=frozen(
+                np.concatenate([_left(limits.tiers[at], low) for at in nesting(limits.market, s)])
+            )
+        )
+        for s, own in enumerate(_nests(limits.market))
+    ]
+    return np.asarray(
+        low + nested_hours(nests[side], nests[1 - side], high - low, engine, patience)
     )
-    return *sides, np.ascontiguousarray(market.capacity)
 
 
-def group_optimal(
+def nested_optimal(
     market: Market, side: int, engine: str = "auto", patience: int = PATIENCE
 ) -> Allocation:
-    """The stable plan of a market with groups that this side likes best."""
-    *nests, capacity = _nests(market)
-    hours = nested_hours(nests[side], nests[1 - side], capacity, engine, patience)
-    return Allocation.of_every_arc(market, hours)
+    """The stable plan that this side likes best, under groups, kinds and fixed pairs."""
+    limits = limits_of(market)
+    return Allocation.of_every_arc(
+        market, proposed(limits, side, limits.fixed, limits.most, engine, patience)
+    )
 
 
 def nested_hours(

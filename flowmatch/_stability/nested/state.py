@@ -1,9 +1,9 @@
 """The state of a run with nested limits, and the steps that both kernels take on it.
 
-Each side is a forest of *nodes*, two deep. An arc counts against an outer node and perhaps against an
-inner one within it: a group and one of its firms, or a worker and the copies of one of its pairs. The
-outer node orders all its arcs, and each side takes them greedily within its limits. That is a laminar
-matroid, so proposals reach the proposers' best stable plan in any order and in any sizes (Fleiner).
+Each side is a forest of *nodes*. An arc counts against its leaf and all above it: a kind, its firm and
+their group, or the copies of one pair and its worker. A root orders all its arcs, and each side takes
+them greedily within its limits. That is a laminar matroid, so proposals reach the proposers' best stable
+plan in any order and in any sizes (Fleiner).
 """
 
 from __future__ import annotations
@@ -13,18 +13,17 @@ from typing import NamedTuple
 from ..._runtime.engine import Vector, helper
 
 UNLINKED, UP, DOWN = -1, -2, -3
-"""What a node's link in the trees stands for, if not an arc. ``DOWN - i`` leads to the inner node i."""
+"""What a node's link in the trees stands for, if not an arc. ``DOWN - i`` leads to the child i."""
 
 
 class Nest(NamedTuple):
     """One side, read-only. Node v has ``arcs[start[v]:start[v + 1]]``, best first.
 
-    The outer nodes come first, so an arc's `place` in its outer node's list is its index in `arcs`.
-    `inner` and `parent` are -1 where there is none.
+    The roots come first, so an arc's `place` in its root's list is its index in `arcs`. A root's
+    `parent` is -1.
     """
 
-    outer: Vector
-    inner: Vector
+    leaf: Vector
     place: Vector
     arcs: Vector
     start: Vector
@@ -35,7 +34,7 @@ class Nest(NamedTuple):
 class Proposers(NamedTuple):
     """A node offers its `unplaced` hours at the index `next_at`, which never moves back.
 
-    An inner node's `spare` is what its outer node may still send down to it. Once the outer node has
+    A node's `spare` is what its parent may still send down to it. Once all above it have
     passed one of its arcs, it is full, and keeps the hours that come back until it has caught up.
     """
 
@@ -66,39 +65,47 @@ class Run(NamedTuple):
 
 
 @helper
-def leaf(side: Nest, arc: int) -> int:
-    node: int = side.inner[arc]
-    return side.outer[arc] if node < 0 else node
+def toward(side: Nest, node: int, arc: int) -> int:
+    """The child of a node that an arc lies in; the node itself if it is the leaf; or -1."""
+    child: int = side.leaf[arc]
+    while child >= 0 and child != node and side.parent[child] != node:
+        child = side.parent[child]
+    return child
+
+
+@helper
+def _is_open(run: Run, node: int, arc: int) -> bool:
+    giving, taking, proposers, receivers, capacity, hours = run
+    below = giving.leaf[arc]
+    while below != node:
+        if proposers.spare[below] == 0 and proposers.via[below] != UP:
+            return False
+        below = giving.parent[below]
+    taker = taking.leaf[arc]
+    while taker >= 0:
+        if taking.place[arc] >= receivers.cutoff[taker]:
+            return False
+        taker = taking.parent[taker]
+    return bool(hours[arc] != capacity[arc])
 
 
 @helper
 def next_arc(run: Run, node: int) -> int:
-    """Move a proposer on to its best arc that can take more hours, and return it, or -1."""
-    giving, taking, proposers, receivers, capacity, hours = run
-    for at in range(proposers.next_at[node], giving.start[node + 1]):
+    """Move a proposer on to its best arc that can take more hours, and return it.
+
+    It goes no further than those above it have. At -1, its hours go to its parent, if it has one.
+    """
+    giving, next_at = run.giving, run.proposers.next_at
+    last, above = len(run.hours), giving.parent[node]
+    while above >= 0:
+        if next_at[above] < giving.start[above + 1]:
+            last = min(last, giving.place[giving.arcs[next_at[above]]])
+        above = giving.parent[above]
+    for at in range(next_at[node], giving.start[node + 1]):
         arc: int = giving.arcs[at]
-        inner = giving.inner[arc]
-        if (
-            inner >= 0
-            and inner != node
-            and proposers.spare[inner] == 0
-            and proposers.via[inner] != UP
-        ):
-            continue
-        place = taking.place[arc]
-        if (
-            place < receivers.cutoff[taking.outer[arc]]
-            and place < receivers.cutoff[leaf(taking, arc)]
-            and hours[arc] != capacity[arc]
-        ):
-            proposers.next_at[node] = at
-            return arc
-    proposers.next_at[node] = giving.start[node + 1]
+        is_late = giving.parent[node] >= 0 and giving.place[arc] > last
+        if is_late or _is_open(run, node, arc):
+            next_at[node] = at
+            return -1 if is_late else arc
+    next_at[node] = giving.start[node + 1]
     return -1
-
-
-@helper
-def goes_up(run: Run, node: int, arc: int) -> bool:
-    """Whether a proposer whose next arc is this must hand its hours to its outer node."""
-    outer = run.giving.parent[node]
-    return bool(outer >= 0 and (arc < 0 or run.giving.place[arc] > run.proposers.next_at[outer]))

@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.arrays import Array, starts, totals
-from .._model.market import Market
-from .._model.tiers import ladders, tiers
-from .._runtime.engine import Vector, helper
+from ..._model.arrays import Array, starts, totals
+from ..._model.tiers import Limits, ladders
+from ..._runtime.engine import Vector, helper
 
 OPEN = 2**31 - 1
 LOG = 600
@@ -51,8 +50,8 @@ class Walk(NamedTuple):
     counts: Vector
 
 
-def board_of(market: Market) -> Board:
-    steps, limits, count = ladders(market), tiers(market), len(market.arc_firm)
+def board_of(table: Limits) -> Board:
+    steps, limits, count = ladders(table.market), table.tiers, len(table.most)
     node, place, level = np.empty((3, count, len(steps)), dtype=np.int32)
     offsets = starts(np.array([len(tier.quota) for tier in limits]))
     for at, (ladder, tier) in enumerate(zip(steps, limits)):
@@ -65,9 +64,7 @@ def board_of(market: Market) -> Board:
     start = np.concatenate(
         [*(ladder.start[:-1] + at * count for at, ladder in enumerate(steps)), [len(arcs)]]
     )
-    slack = np.concatenate([tier.quota for tier in limits])
-    if market.minimum:
-        slack[: offsets[2]] -= np.concatenate(market.minimum)
+    slack = np.concatenate([tier.quota - tier.least for tier in limits])
     return Board(
         len(steps),
         node.ravel(),
@@ -75,13 +72,13 @@ def board_of(market: Market) -> Board:
         level.ravel(),
         arcs,
         start,
-        market.clipped_capacity(),
+        table.most,
         slack,
     )
 
 
-def walk_from(market: Market, board: Board, units: Array, seed: int) -> Walk:
-    quota = np.concatenate([tier.quota for tier in tiers(market)])
+def walk_from(table: Limits, board: Board, units: Array, seed: int) -> Walk:
+    quota = np.concatenate([tier.quota for tier in table.tiers])
     used = np.repeat(units, board.width)
     spare, last, bar = (
         quota - totals(board.node, used, len(quota)),

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .._runtime.engine import Kernel, Vector, helper
-from .walk import (
+from ..._runtime.engine import Kernel, Vector, helper
+from .board import (
     LOG,
     LOGGED,
     OPEN,

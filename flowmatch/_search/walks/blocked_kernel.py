@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .._runtime.engine import Kernel, Vector, helper
-from .walk import BEST, LOGGED, SCORE, STEPS, Board, Walk, blocks, logged_change, pick, undo
+from ..._runtime.engine import Kernel, Vector, helper
+from .board import BEST, LOGGED, SCORE, STEPS, Board, Walk, blocks, logged_change, pick, undo
 
 _LONGEST = 6
 _ODDS = 400

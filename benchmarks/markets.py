@@ -1,0 +1,72 @@
+"""Seeded markets of the kinds that organisers bring, for the benchmarks of `best_plan`."""
+
+import random
+from pathlib import Path
+
+import numpy as np
+from harness import PACKED, as_lists
+
+import flowmatch as fm
+
+DATA = Path(__file__).parents[2] / "shared" / "data" / "wpi-2017"
+pack = fm.PackedNetwork.from_preferences
+
+
+def real(create_using=fm.PackedNetwork):
+    files = {"firm_scores": "project_preference", "worker_scores": "student_preference", "demand": "project_capacity"}
+    return fm.read(**{part: DATA / f"{name}.csv" for part, name in files.items()}, create_using=create_using)
+
+
+def _choices(workers, firms, length, rng):
+    """The most popular firm is chosen about five times as often as the least."""
+    weights = np.linspace(5, 1, firms)
+    return {
+        f"w{w}": [f"f{f}" for f in rng.choice(firms, length, replace=False, p=weights / weights.sum())]
+        for w in range(workers)
+    }
+
+
+def one_sided(workers=5000, firms=200, length=10):
+    lists = _choices(workers, firms, length, np.random.default_rng(1))
+    return pack({f"f{f}": "*" for f in range(firms)}, lists, workers // firms + 1)
+
+
+def hospitals(residents, seed=1, **more):
+    shape = {"list_length": 5, "demand": 10, "ties": 0.5, "seed": seed} | more
+    return fm.random_market(residents // 10, residents, **shape, **PACKED)
+
+
+def with_minimums(N, least, lists=None):
+    return pack(*(lists or as_lists(N)), N.demand, N.supply, minimum={"firms": least})
+
+
+def short_firms():
+    N = fm.random_market(50, 1000, "correlated", list_length=10, demand=500, supply=(1, 40), seed=1, **PACKED)
+    return with_minimums(N, 250)
+
+
+def teams(students=1000, projects=120, supervisors=40, seed=1):
+    rng, sizes = np.random.default_rng(seed), []
+    while sum(sizes) < students:
+        sizes.append(min(int(rng.integers(1, 4)), students - sum(sizes)))
+    lists, names = _choices(len(sizes), projects, 6, rng), [f"f{f}" for f in range(projects)]
+    groups = {
+        f"s{s}": {"firms": names[s::supervisors], "quota": 28, "ranking": rng.permutation(list(lists)).tolist()}
+        for s in range(supervisors)
+    }
+    size = dict(zip(lists, sizes))
+    rules = {"minimum": {"firms": 6}, "may_close": True, "block": {"workers": size}}
+    return pack(dict.fromkeys(names, "*"), lists, 12, size, groups=groups, **rules)
+
+
+def assistants(seed=1):
+    rng = random.Random(seed)
+    N = fm.random_market(30, 80, "correlated", list_length=8, seed=seed, **PACKED)
+    return pack(
+        *as_lists(N),
+        [rng.randint(20, 60) for _ in N.firms],
+        [rng.randint(8, 22) for _ in N.workers],
+        block=5,
+        kinds={"firms": {course: f"slot {rng.randint(1, 8)}" for course in N.firms}},
+        kind_quota={"workers": {"*": {"*": 10}}},
+    )

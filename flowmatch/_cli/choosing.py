@@ -1,0 +1,232 @@
+"""The options by which `solve` and `report` choose a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
+from typing import NamedTuple, cast
+
+import click
+
+from .._model.allocation import Allocation
+from .._model.amounts import Amount, amount, show
+from .._model.errors import counted, notify
+from .._model.faces.packed import as_market
+from .._model.faces.plan import allocation_of
+from .._model.market import Market
+from .._model.names import Pair
+from .._model.tiers import limits_of
+from .._runtime.engine import ENGINES
+from .._search.best import Search, best_plan, search
+from .._search.bounds import hours_to_gain
+from .._search.clock import Clock
+from .._search.goals import NAMES, goal_lines
+from .._search.improve import improve
+from .._solve.stable_plan import side_optimal
+from .._stability.blocking import honoured_with
+from .._stability.solve import TIES_BROKEN
+from .inputs import Action, Inputs, notion_option
+
+_STABLE = {
+    "firms": "firm_rank",
+    "workers": "worker_rank",
+    "egalitarian": "rank",
+    "cost": "cost",
+    "regret": "regret",
+    "most": "hours",
+}
+"""The choices that promise a stable plan, each with its goal."""
+_LEAST_BLOCKED = {"least-blocked": ["blocking"], "fullest": ["hours", "blocking"]}
+
+_OPTIONS = [
+    click.option(
+        "--optimal",
+        type=click.Choice([*_STABLE, *_LEAST_BLOCKED, "best"]),
+        help="The stable plan that is best for a side (firms by default); least in total rank, cost or "
+        "worst rank; or with the most hours. The plan with the fewest blocking pairs, among all or among the "
+        "fullest. Or best: the fewest blocking pairs, the most hours, and then the workers' best ranks.",
+    ),
+    click.option(
+        "--goal",
+        "goals",
+        multiple=True,
+        metavar="GOAL",
+        help=f"What to make best; repeat it for several, in order. The goals are {', '.join(NAMES)}.",
+    ),
+    click.option(
+        "--previous", metavar="PLAN", help="An earlier plan, to change as little as possible."
+    ),
+    click.option(
+        "--improve",
+        "trading",
+        type=click.Choice(["firms", "workers"]),
+        help="Then let a side swap while it gains.",
+    ),
+    notion_option,
+    *(
+        click.option(
+            name,
+            nargs=2,
+            multiple=True,
+            metavar="FIRM WORKER",
+            help=f"Give this pair {what}; may be repeated.",
+        )
+        for name, what in (("--force", "hours"), ("--forbid", "none"))
+    ),
+    click.option(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="For a search; by default, a fixed amount of work.",
+    ),
+    click.option("--seed", type=click.IntRange(0), help="For a search; 0 by default."),
+    click.option(
+        "--engine", type=click.Choice(ENGINES), default="auto", help="How to run the solver."
+    ),
+]
+
+
+class Chosen(NamedTuple):
+    """A plan, lines that say how good it is, and the hours of the plan before it."""
+
+    plan: Allocation
+    remarks: list[str]
+    previous: dict[Pair, Amount] | None = None
+
+
+@dataclass
+class Choice:
+    optimal: str | None = None
+    goals: tuple[str, ...] = ()
+    previous: str | None = None
+    trading: str | None = None
+    notion: str = "weak"
+    force: tuple[tuple[str, str], ...] = ()
+    forbid: tuple[tuple[str, str], ...] = ()
+    time_limit: float | None = None
+    seed: int | None = None
+    engine: str = "auto"
+
+    @property
+    def name(self) -> str:
+        return self.optimal or ("best" if self.goals or self.previous else "firms")
+
+    @property
+    def by_proposals(self) -> bool:
+        return self.name in ("firms", "workers") and not (self.force or self.forbid)
+
+    def check(self) -> None:
+        for wrong, why in (
+            (
+                self.notion != "weak" and (self.trading or not self.by_proposals),
+                "--notion goes only with --optimal firms or workers",
+            ),
+            (
+                self.trading and (self.force or self.forbid or self.name == "best"),
+                "--force, --forbid and goals do not go with --improve, which could undo them",
+            ),
+            (
+                self.name != "best" and (self.goals or self.previous),
+                f"--goal and --previous do not go with --optimal {self.name}; leave that out",
+            ),
+        ):
+            if wrong:
+                raise click.UsageError(why)
+
+    def made(self, inputs: Inputs) -> Chosen:
+        found = (
+            Chosen(self._proposed(inputs.network), [])
+            if self.by_proposals
+            else self._searched(inputs)
+        )
+        if self.trading:
+            return found._replace(
+                plan=allocation_of(improve(inputs.network, found.plan, self.trading))
+            )
+        return found
+
+    def _proposed(self, network: Market) -> Allocation:
+        is_flow = not network.terms or limits_of(network).is_flow
+        if self.seed is not None or (
+            self.time_limit is not None and is_flow and self.notion == "weak"
+        ):
+            raise click.UsageError(
+                "--time-limit and --seed are for a search, such as --optimal best"
+            )
+        market = as_market(network, honoured_with(self.notion))
+        plan = side_optimal(market, self.name, self.engine, self.notion, self.time_limit)
+        if self.notion == "weak" and not network.is_strict:
+            more = counted(show(gain := hours_to_gain(plan)), f"more {network.unit}")
+            hint = (
+                f"; another stable plan might place up to {more}, and --optimal most looks for it"
+            )
+            notify(TIES_BROKEN + hint * bool(gain))
+        return plan
+
+    def _searched(self, inputs: Inputs) -> Chosen:
+        network, name, bounds = inputs.network, self.name, self._bounds(inputs)
+        previous = None if self.previous is None else inputs.hours(self.previous, lenient=True)
+        if name == "best":
+            found = best_plan(
+                network,
+                list(self.goals) or None,
+                bounds=bounds,
+                previous=previous,
+                time_limit=self.time_limit,
+                seed=self.seed or 0,
+                progress=True,
+            )
+        else:
+            clock, stable = Clock(self.time_limit, self.seed or 0, True), name in _STABLE
+            goals = _STABLE[name] if stable else _LEAST_BLOCKED[name]
+            found = search(network, goals, clock, bounds, alone=not stable, stable=stable)
+        return Chosen(allocation_of(found.plan), self._remarks(network, found), previous)
+
+    def _remarks(self, network: Market, found: Search) -> list[str]:
+        name, within = self.name, " within these bounds" * bool(self.force or self.forbid)
+        if name == "most":
+            line = (
+                f"No stable plan{within} has more than {counted(show(found.bound), network.unit)}"
+            )
+        elif name in _LEAST_BLOCKED:
+            which = "such plan" if name == "fullest" else "plan that meets the minimums"
+            line = f"No {which}{within} has fewer than {counted(found.bounds['blocking'], 'blocking pair')}"
+        elif name != "best" and network.is_strict and not (network.groups or network.terms):
+            return []
+        else:
+            lines = [f"  {line}" for line in goal_lines(network, found.values, found.bounds)]
+            return [
+                "The goals, in order:",
+                *lines,
+                *["--time-limit searches longer."] * (not found.proven),
+            ]
+        return [
+            line + (", so this is the best." if found.proven else "; --time-limit searches longer.")
+        ]
+
+    def _bounds(self, inputs: Inputs) -> dict[Pair, tuple[Amount, Amount | None]]:
+        forced, forbidden = (
+            [(inputs.agent("firm", f, option), inputs.agent("worker", w, option)) for f, w in pairs]
+            for pairs, option in ((self.force, "--force"), (self.forbid, "--forbid"))
+        )
+        for firm, worker in (pair for pair in forced if pair in forbidden):
+            raise click.UsageError(f"{firm} and {worker} are both forced and forbidden")
+        least = amount(1, inputs.network.scale)
+        return {**dict.fromkeys(forced, (least, None)), **dict.fromkeys(forbidden, (0, 0))}
+
+
+def chooses_plan(command: Action) -> Action:
+    """Give a command these options, as its argument `choice`."""
+
+    @wraps(command)
+    def with_choice(*arguments: object, **options: object) -> object:
+        build = cast("Callable[..., Choice]", Choice)
+        choice = build(**{field.name: options.pop(field.name) for field in fields(Choice)})
+        choice.check()
+        return command(*arguments, choice=choice, **options)
+
+    result: Action = with_choice
+    for option in reversed(_OPTIONS):
+        result = option(result)
+    return result

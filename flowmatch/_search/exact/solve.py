@@ -1,0 +1,85 @@
+"""Choosing and running an exact method."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from ..._solvers.integer import minimise
+from ..._solvers.library import NoSolverError
+from ..._stability.rooms import offers, opening, rooms
+from ..aims import Threshold
+from ..cutoffs import narrowed, tightened
+from .branching import by_branching
+from .model import Model
+from .task import Answer, Task
+
+_FEW_UNITS, _MOST_UNITS = 10_000, 2**31
+"""CP-SAT's time and memory can grow with the range of a variable. Past the first of these it is used
+only where flows cannot be, and past the second, never."""
+_ARC_WORK, _ROW_WORK = 2e-6, 3e-5
+
+
+def solve_exactly(task: Task) -> Answer:
+    problem, region = task.problem, task.region
+    for aim, cap in zip(task.aims, task.caps):
+        region = aim.up_to(problem, region, cap) if isinstance(aim, Threshold) else region
+    region = narrowed(problem, region, 4) if task.is_stable else tightened(problem, region)
+    if region.is_empty:
+        return Answer(None, math.inf, _ARC_WORK * len(region.low))
+    task, is_flow = task._replace(region=region), problem.limits.is_flow
+    if (region.high - region.low)[:-1].max(initial=0) <= (_FEW_UNITS if is_flow else _MOST_UNITS):
+        with suppress(*[NoSolverError] * is_flow):
+            if answer := _by_program(task):
+                return answer
+    return by_branching(task) if is_flow else Answer(None, -math.inf, task.work)
+
+
+def _by_program(task: Task) -> Answer | None:
+    """None if the numbers are too large for it.
+
+    The program can miss a way to open a closed firm. Each that its answer shows is added, and it runs again.
+    """
+    model, limits = Model(task.problem, task.region), task.problem.limits
+    program, work = model.program, _ARC_WORK * len(task.region.low)
+    for aim, cap in zip(task.aims, task.caps):
+        terms, constant = model.total(aim, cap)
+        program.require(terms, None, cap - constant)
+    for variable, cost in terms.items():
+        program.cost[variable] = cost
+    if not program.fits():
+        return None
+    hint, best = None if task.hint is None else model.hint(task.hint), None
+    known: list[dict[int, int]] = []
+    while True:
+        found = minimise(
+            program,
+            work=max(task.work - work, task.work / 4),
+            seed=task.seed,
+            hint=hint,
+            stop=task.stop,
+        )
+        work += found.work + _ROW_WORK * len(program.rows)
+        if found.x is None:
+            return Answer(
+                best, found.bound + constant if math.isfinite(found.bound) else found.bound, work
+            )
+        flow, count = model.flow(found.x), len(known)
+        if task.allows(flow):
+            best = flow
+        if (
+            best is not flow
+            or task.aims[-1].value(task.problem, flow) > program.value(found.x) + constant
+        ):
+            units = flow[task.problem.net.arcs]
+            offer = offers(limits, units, room := rooms(limits, units))
+            for firm in np.flatnonzero(
+                limits.closes & (flow[task.problem.net.owners[0]] == 0)
+            ).tolist():
+                if (coalition := opening(limits, firm, offer, room)) and coalition not in known:
+                    model.forbid(firm, coalition)
+                    known.append(coalition)
+        if len(known) == count or work > task.work or task.stop():
+            return Answer(best, found.bound + constant, work)

@@ -1,0 +1,43 @@
+"""What an exact method is asked, and what it answers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..._model.arrays import Array
+from ..._solvers.circulation import Region
+from ..aims import Aim, Blocking
+from ..problem import Problem
+
+
+class Task(NamedTuple):
+    """Make the last aim least, among the plans in the region that keep every aim within its cap.
+
+    It ends after so much `work`, counted in about seconds, or once `stop` says so.
+    """
+
+    problem: Problem
+    region: Region
+    aims: Sequence[Aim]
+    caps: Sequence[int]
+    work: float
+    stop: Callable[[], bool]
+    seed: int = 0
+    hint: Array | None = None
+
+    @property
+    def is_stable(self) -> bool:
+        """Whether only a stable plan will do."""
+        return any(isinstance(aim, Blocking) and not cap for aim, cap in zip(self.aims, self.caps))
+
+    def allows(self, flow: Array) -> bool:
+        return all(aim.value(self.problem, flow) <= cap for aim, cap in zip(self.aims, self.caps))
+
+
+class Answer(NamedTuple):
+    """The best flow found, a bound that is infinite if there is no such plan, and the work done."""
+
+    flow: Array | None
+    bound: float
+    work: float

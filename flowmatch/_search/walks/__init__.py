@@ -1,0 +1,1 @@
+"""Compiled local searches, for the most hours and for the fewest blocking pairs."""

@@ -1,0 +1,110 @@
+"""Search in large neighbourhoods: free a random part of a plan, solve that, and repeat."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .._model.arrays import Array, totals
+from .._model.tiers import ladders
+from .._solvers.circulation import Region
+from .aims import Blocking
+from .cutoffs import keeping
+from .exact.solve import solve_exactly
+from .exact.task import Answer, Task
+from .problem import Problem
+
+_WORK, _GROWTH = 0.25, 1.2
+
+
+class Windows:
+    """A window grows when it was solved to proof, and shrinks when the work ran out.
+
+    Windows on firms start more often where the plan differs from an `ideal` flow.
+    """
+
+    def __init__(self, problem: Problem, ideal: Array | None, seed: int) -> None:
+        self.ideal, self.rng = ideal, np.random.default_rng(seed)
+        self.sizes = [200.0, 2.0] if problem.limits.is_flow else [200.0]
+        self.gains = [1.0] * len(self.sizes)
+
+    def __call__(self, task: Task) -> Answer:
+        problem, flow, caps, work, rng = task.problem, task.hint, list(task.caps), 0.0, self.rng
+        assert flow is not None
+        while work < task.work and not task.stop():
+            kind = int(rng.choice(len(self.sizes), p=np.divide(self.gains, sum(self.gains))))
+            if kind:
+                region = _round_cutoffs(problem, task.region, flow, self.sizes[kind], rng)
+            else:
+                region = _round_firms(
+                    problem, task.region, flow, self.sizes[kind], self._focus(task, flow), rng
+                )
+            seed = int(rng.integers(2**31))
+            found = solve_exactly(
+                Task(problem, region, task.aims, caps, _WORK, task.stop, seed, flow)
+            )
+            work, before = work + found.work + 1e-3, caps[-1]
+            if found.flow is not None:
+                flow, caps[-1] = found.flow, task.aims[-1].value(problem, found.flow)
+            factor = _GROWTH if found.bound >= caps[-1] else _GROWTH**-2
+            self.sizes[kind] = min(self.sizes[kind] * factor, len(flow))
+            self.gains[kind] = max(0.8 * self.gains[kind], 0.2) + (caps[-1] < before)
+        return Answer(flow, -math.inf, work)
+
+    def _focus(self, task: Task, flow: Array) -> int:
+        arcs = task.problem.net.arcs
+        if isinstance(task.aims[-1], Blocking):
+            near = task.problem.blocking(flow)
+        else:
+            near = np.flatnonzero(flow[arcs] != (flow if self.ideal is None else self.ideal)[arcs])
+        return int(self.rng.choice(near if len(near) and self.rng.random() < 0.8 else arcs.stop))
+
+
+def _round_cutoffs(
+    problem: Problem, region: Region, flow: Array, size: float, rng: np.random.Generator
+) -> Region:
+    """Each agent of one side may move its cutoff by about so many places. Other pairs keep their excuses."""
+    market, net = problem.market, problem.net
+    side = int((len(market.firms) > len(market.workers)) != (rng.random() < 0.1))
+    tier, ladder = net.tiers[side], ladders(market)[side]
+    owner, cutoff = tier.owner[ladder.order], ladder.start[:-1].copy()
+    held = np.flatnonzero((flow[net.arcs] > problem.limits.fixed)[ladder.order])
+    np.maximum.at(cutoff, owner[held], held)
+    cutoff = np.where(flow[net.owners[side]] < tier.quota, ladder.start[1:], cutoff)
+    up, down = rng.exponential(size, (2, len(cutoff))).astype(np.int64)
+    kept = np.empty(len(owner), dtype=bool)
+    kept[ladder.order] = (
+        (ladder.past <= (cutoff - up)[owner])
+        | (ladder.first > (cutoff + down)[owner])
+        | ((up + down) == 0)[owner]
+    )
+    return keeping(problem, region, flow, kept, side)
+
+
+def _round_firms(
+    problem: Problem, region: Region, flow: Array, size: float, arc: int, rng: np.random.Generator
+) -> Region:
+    """About so many pairs are free: of firms near an arc, and workers that they hold or who have room."""
+    net, (firm, worker) = problem.net, problem.market.ends
+    held, movable = flow[net.arcs] > 0, (region.low < region.high)[net.arcs]
+    spare = flow[net.owners[1]] < net.tiers[1].quota
+    asked = rng.random(len(spare)) < rng.choice([1, 1, 0.5, 0.2])
+    firms = np.zeros(len(problem.market.firms), dtype=bool)
+    firms[firm[arc]] = firms[firm[held & (worker == worker[arc])]] = asked[worker[arc]] = True
+    while True:
+        inside = firms[firm]
+        holds, lists = (
+            totals(worker[inside & m], m[inside & m], len(spare)) & asked for m in (held, movable)
+        )
+        free = inside & movable & (holds | (spare & asked))[worker]
+        links = np.flatnonzero(~inside & movable & np.where(held, lists[worker], holds[worker]))
+        links = links if len(links) else np.flatnonzero(~inside & movable)
+        if free.sum() >= size or not len(links):
+            break
+        firms[firm[rng.choice(links, 1 + firms.sum() // 4)]] = True
+    if free.sum() > 2 * size:
+        free &= (rng.random(len(spare)) < size / free.sum())[worker] | (worker == worker[arc])
+    found = region.copy()
+    found.low[net.arcs][~free] = found.high[net.arcs][~free] = flow[net.arcs][~free]
+    return found

@@ -1,0 +1,79 @@
+"""Verdicts under blocks, kinds, closing and fixed pairs, against exhaustive search."""
+
+import pytest
+
+import flowmatch as fm
+from tests.ruled import ruled
+from tests.samples import SCALE
+
+
+def test_violations_are_those_of_the_definition():
+    verdicts = set()
+    for market, G in ruled(150 * SCALE):
+        N = fm.PackedNetwork.from_graph(G)
+        for plan in market.plans[:5]:
+            assert not fm.violations(N, plan)
+            for arc in market.arcs:
+                other = plan | {arc: market.rng.randint(0, 3)}
+                broken = fm.violations(N, other)
+                assert market.is_plan(other) == (not broken), market.seed
+                verdicts |= {fault.kind for fault in broken if str(fault)}
+    assert {"block", "fixed", "kind quota", "kind minimum", "minimum", "group"} <= verdicts
+
+
+def test_blocking_pairs_their_cycles_and_their_reasons():
+    causes, pushes = set(), 0
+    for market, G in ruled(250 * SCALE):
+        N = fm.PackedNetwork.from_graph(G)
+        for plan in market.rng.sample(market.plans, min(len(market.plans), 8)):
+            expected, cycles = market.blocking(plan), list(fm.blocking_cycles(N, plan))
+            assert {cycle.pair for cycle in cycles} == expected, (market.seed, plan)
+            assert fm.is_stable(N, plan) == (not expected)
+            for pair in market.arcs:
+                (reason,) = fm.explain(N, plan, *pair).reasons
+                assert (reason.cause == "blocking") == (pair in expected), (
+                    market.seed,
+                    plan,
+                    reason,
+                )
+                causes.add(reason.cause)
+            for cycle in cycles:
+                after = dict(plan)
+                for pair, more in cycle.changes:
+                    after[pair] = after.get(pair, 0) + more
+                assert market.fits(after), (market.seed, plan, cycle)
+                assert any(pair[0] == cycle.pair[0] for pair in cycle.gains)
+                if market.is_plan(after):
+                    assert fm.augment(N, plan, cycle) == {pair: x for pair, x in after.items() if x}
+                    pushes += 1
+                else:
+                    with pytest.raises(fm.InfeasibleError, match="a minimum stops them"):
+                        fm.augment(N, plan, cycle)
+    assert causes >= {"block", "closed", "kind full", "fixed", "group full"}
+    assert pushes > 500
+
+
+@pytest.mark.parametrize("side", ["firms", "workers"])
+def test_proposals_find_a_sides_best_under_kinds_and_fixed_hours(side):
+    for market, G in ruled(200 * SCALE, rules=("kinds", "fixed", "groups"), chance=0.8):
+        if market.kind_minimum:
+            continue
+        plan, stable = fm.stable_plan(G, side), [p for p in market.plans if not market.blocking(p)]
+        assert plan in stable, market.seed
+        assert fm.stable_plan(G, side, "compiled") == plan
+        if side == "workers" or not market.groups:
+            goal = f"{side[:-1]}_rank"
+            assert market.value(plan, goal) == min(market.value(p, goal) for p in stable), (
+                market.seed
+            )
+
+
+def test_a_stable_plan_is_found_under_blocks_and_closing_if_there_is_one():
+    for market, G in ruled(
+        300 * SCALE, rules=("block", "may_close", "ties", "groups"), chance=0.8, hours=4
+    ):
+        if stable := [p for p in market.plans if not market.blocking(p)]:
+            assert fm.stable_plan(G) in stable, market.seed
+        else:
+            with pytest.raises(fm.InfeasibleError, match="best_plan"):
+                fm.stable_plan(G)
