@@ -13,15 +13,23 @@ pack = fm.PackedNetwork.from_preferences
 
 
 def real(create_using=fm.PackedNetwork):
-    files = {"firm_scores": "project_preference", "worker_scores": "student_preference", "demand": "project_capacity"}
-    return fm.read(**{part: DATA / f"{name}.csv" for part, name in files.items()}, create_using=create_using)
+    files = {
+        "firm_scores": "project_preference",
+        "worker_scores": "student_preference",
+        "demand": "project_capacity",
+    }
+    return fm.read(
+        **{part: DATA / f"{name}.csv" for part, name in files.items()}, create_using=create_using
+    )
 
 
 def _choices(workers, firms, length, rng):
     """The most popular firm is chosen about five times as often as the least."""
     weights = np.linspace(5, 1, firms)
     return {
-        f"w{w}": [f"f{f}" for f in rng.choice(firms, length, replace=False, p=weights / weights.sum())]
+        f"w{w}": [
+            f"f{f}" for f in rng.choice(firms, length, replace=False, p=weights / weights.sum())
+        ]
         for w in range(workers)
     }
 
@@ -31,18 +39,35 @@ def one_sided(workers=5000, firms=200, length=10):
     return pack({f"f{f}": "*" for f in range(firms)}, lists, workers // firms + 1)
 
 
-def hospitals(residents, seed=1, **more):
-    shape = {"list_length": 5, "demand": 10, "ties": 0.5, "seed": seed} | more
-    return fm.random_market(residents // 10, residents, **shape, **PACKED)
+def hospital_lists(residents, ties=0.3, length=5, seed=1):
+    """Ten places at each hospital. An entry is tied with the one before it by the chance `ties`."""
+    rng = np.random.default_rng(seed)
+    workers, firms = (
+        _choices(residents, residents // 10, length, rng),
+        {f"f{f}": [] for f in range(residents // 10)},
+    )
+    for worker in rng.permutation(list(workers)).tolist():
+        for firm in workers[worker]:
+            firms[firm].insert(rng.integers(len(firms[firm]) + 1), worker)
+
+    def tied(names):
+        found = []
+        for name in names:
+            found[-1].append(name) if found and rng.random() < ties else found.append([name])
+        return found
+
+    return [{name: tied(names) for name, names in side.items()} for side in (firms, workers)]
 
 
-def with_minimums(N, least, lists=None):
-    return pack(*(lists or as_lists(N)), N.demand, N.supply, minimum={"firms": least})
+def hospitals(residents, ties=0.3, length=5, seed=1, **rules):
+    return pack(*hospital_lists(residents, ties, length, seed), 10, **rules)
 
 
 def short_firms():
-    N = fm.random_market(50, 1000, "correlated", list_length=10, demand=500, supply=(1, 40), seed=1, **PACKED)
-    return with_minimums(N, 250)
+    N = fm.random_market(
+        50, 1000, "correlated", list_length=10, demand=500, supply=(1, 40), seed=1, **PACKED
+    )
+    return pack(*as_lists(N), N.demand, N.supply, minimum={"firms": 250})
 
 
 def teams(students=1000, projects=120, supervisors=40, seed=1):
@@ -51,7 +76,11 @@ def teams(students=1000, projects=120, supervisors=40, seed=1):
         sizes.append(min(int(rng.integers(1, 4)), students - sum(sizes)))
     lists, names = _choices(len(sizes), projects, 6, rng), [f"f{f}" for f in range(projects)]
     groups = {
-        f"s{s}": {"firms": names[s::supervisors], "quota": 28, "ranking": rng.permutation(list(lists)).tolist()}
+        f"s{s}": {
+            "firms": names[s::supervisors],
+            "quota": 28,
+            "ranking": rng.permutation(list(lists)).tolist(),
+        }
         for s in range(supervisors)
     }
     size = dict(zip(lists, sizes))

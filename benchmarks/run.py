@@ -8,6 +8,7 @@ from importlib.metadata import version
 
 import command_line
 import files
+import goals
 import million_pairs
 import paths
 import rivals
@@ -35,6 +36,9 @@ if __name__ == "__main__":
         "size": lambda: (scaling.size(options.plot), paths.ring()),
         "processes": command_line.processes,
         "ties": lambda: searches.ties(options.cap),
+        "goals": lambda: goals.goals(options.cap),
+        "rules": goals.rules,
+        "round": goals.second_round,
         "solvers": searches.solvers,
         "groups": lambda: searches.groups(options.cap),
         "roommates": lambda: searches.roommates(options.cap),

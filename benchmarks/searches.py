@@ -3,10 +3,9 @@
 import math
 import random
 import time
-from pathlib import Path
 
 import numpy as np
-from harness import PACKED, as_lists, duration, heading, race, report, row
+from harness import PACKED, as_lists, heading, race, report
 from peers import run_peer
 from scaling import random_pairs
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -14,10 +13,10 @@ from scipy.sparse import dok_array
 
 import flowmatch as fm
 from flowmatch._model.faces.packed import as_market
-from flowmatch._search.model import Model
+from flowmatch._search.aims import Blocking
+from flowmatch._search.exact.model import Model
+from flowmatch._search.problem import Problem
 from flowmatch._solvers.integer import minimise
-
-DATA = Path(__file__).parents[2] / "shared" / "data" / "wpi-2017"
 
 
 def tied_lists(N):
@@ -61,15 +60,6 @@ def ties(cap):
         times[2],
     )
     report("The same with all hours × 10⁹, against as they are", times[1], times[0])
-    if DATA.is_dir():
-        files = {
-            "firm_scores": "project_preference",
-            "worker_scores": "student_preference",
-            "demand": "project_capacity",
-        }
-        real = fm.read(**{part: DATA / f"{name}.csv" for part, name in files.items()}, **PACKED)
-        (seconds,), (found,) = race(lambda: fm.max_stable_plan(real), least=2)
-        row(f"The real data: {found.value} placed, of at most {found.bound}", duration(seconds))
     for notion in ("strong", "super") if cap else ():
         ours = theirs = 0
         verdicts = []
@@ -118,9 +108,10 @@ def solvers(cap=10):
             **shape,
             **PACKED,
         )
-        model = Model(as_market(N))
-        model.forbid_blocking()
-        model.program.cost[: len(N.arc_firm)] = [-1] * len(N.arc_firm)
+        problem = Problem(as_market(N))
+        model = Model(problem, problem.region)
+        model.total(Blocking(), 0)
+        model.program.cost[model.variable[-1]] = -1
         optima = []
         for at, solver in enumerate((_by_cp_sat, _by_highs)):
             start = time.perf_counter()
@@ -132,7 +123,8 @@ def solvers(cap=10):
 
 
 def _by_cp_sat(program, cap):
-    x, bound = minimise(program, seconds=cap)
+    end = time.perf_counter() + cap
+    x, bound, _ = minimise(program, stop=lambda: time.perf_counter() > end)
     return bound if x is not None and program.value(x) == bound else None
 
 

@@ -43,9 +43,15 @@ _HELP = {
     "groups": "Rows of: group, quota[, 1st choice, ...]. The firms' table has a group column.",
     "firm_minimum": "The firms' least hours: rows of a name and a number, or one number.",
     "worker_minimum": "The workers' least hours, likewise.",
+    "block": "Hours come in blocks: one number, or rows of a name (or a firm and a worker) and its block.",
+    "may_close": "A firm that cannot meet its minimum closes.",
+    "fix": "Settle this pair: it has one hour, or one block, for sure. May be repeated.",
+    "fixed": "Rows of firm, worker[, hours] that are settled.",
+    "kind_quota": "Rows of: name or *, kind or *, quota[, minimum]. The other side has a kind column.",
     "sides": "Your words for a firm and a worker, such as course,assistant.",
     "columns": "Give a column its role, by heading or letter: quota=Hours, or supply.quota=C for one "
-    "input. Repeat it for choices in order. The roles include name, quota, choice, minimum, group and "
+    "input. Repeat it for choices in order. The roles include name, quota, choice, minimum, group, block, "
+    "kind and "
     "ignore; and for pairs firm, worker, firm_rank, worker_rank, capacity, demand, supply and cost.",
     "header": "The header's row, or 0 for none; worker-lists=3 for one input.",
     "missing": "Whom someone takes who is listed, but sent no list.",
@@ -186,6 +192,14 @@ def _option(name: str) -> Any:
         "header": {"metavar": "ROW", "multiple": True, "callback": _headers},
         "max_pairs": {"metavar": "N", "type": click.IntRange(0)},
         "sides": {"metavar": "WORD,WORD"},
+        "block": {"metavar": "HOURS|FILE"},
+        "may_close": {"is_flag": True, "default": None},
+        "fix": {
+            "metavar": "FIRM WORKER",
+            "nargs": 2,
+            "multiple": True,
+            "callback": lambda *a: a[2] or None,
+        },
     }
     kind = special.get(name, {"metavar": "FILE" if name in PARTS else "TEXT"})
     if name in CHOICES:

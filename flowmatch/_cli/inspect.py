@@ -16,6 +16,7 @@ from .._files.disk import save, suffix_of
 from .._files.read import read_market
 from .._files.template import template_bytes
 from .._model.amounts import amount, show
+from .._model.building.terms import given_in
 from .._model.errors import InputError, counted, some
 from .._model.market import Market
 from .._model.names import SIDES, read_sides
@@ -62,6 +63,10 @@ def _contents(market: Market) -> Iterator[str]:
             yield f"  {len(alone)} in no pair: {some([market.names[side][at] for at in alone])}"
         if market.minimum and (count := np.count_nonzero(market.minimum[side])):
             yield f"  {count} with a minimum"
+        for term, column in given_in(market).agents[side].items():
+            yield f"  {len(column)} with {term}"
+    for term, pairs in given_in(market).pairs.items():
+        yield f"{counted(len(pairs), 'pair')} with {term}"
     if market.groups:
         yield f"{counted(len(market.groups.names), 'group')}: {some(market.groups.names)}"
     capped = np.count_nonzero(market.capacity >= 0)

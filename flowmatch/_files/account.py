@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
+from .._model.building.terms import Given
 from .._model.errors import InputError, some
 from .text.words import is_heading
 
@@ -50,6 +51,9 @@ class Account:
     named: set[tuple[str, str, str]] = field(
         default_factory=set
     )  # the options' columns that were found
+    terms: Given = field(default_factory=Given.nothing)  # to be added once the rest is built
+    kind_columns: dict[int, str] = field(default_factory=dict)  # by side, where the kinds came from
+    addresses: tuple[dict[int, str], dict[int, str]] = field(default_factory=lambda: ({}, {}))
     related: Callable[[], Iterable[str | bytes]] = tuple
     """The input's other contents, as evidence of an encoding: text, or bytes of unknown encoding."""
 

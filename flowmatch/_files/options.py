@@ -7,12 +7,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from .._model.building.terms import AGENT_TERMS
 from .._model.errors import InputError, require_count, require_option
 from .._model.market import Market
 from .._model.names import SIDES
 
-FORMAT_VERSION = 2
-"""The newest. It adds groups and minimums, and a problem with neither is written as version 1."""
+FORMAT_VERSION = 3
+"""The newest. 2 added groups and minimums, and 3 the other rules. A problem is written in the oldest
+version that holds it."""
 VERSION_LINE = "flowmatch format version"
 """With the number, this ends a table or a text file, where a reader of version 1 stumbles on it."""
 MAX_PAIRS = 5_000_000
@@ -37,14 +39,29 @@ PREFERENCES = (
     "common_firm_list",
     "common_worker_list",
 )
-PARTS = (*PREFERENCES, *AMOUNTS, *RULE_PARTS)
+TERM_PARTS = ("block", "fixed", "kind_quota")
+PARTS = (*PREFERENCES, *AMOUNTS, *RULE_PARTS, *TERM_PARTS)
 
-AGENT_ROLES = ("name", "quota", "choice", "minimum", "group", "merit", "time", "key", "group_key")
+TERM_ROLES = {term.removesuffix("_hours"): term for term in AGENT_TERMS}
+"""The roles of the columns that give an agent's terms, each with its attribute."""
+AGENT_ROLES = (
+    "name",
+    "quota",
+    "choice",
+    "minimum",
+    "group",
+    "merit",
+    "time",
+    "key",
+    "group_key",
+    *TERM_ROLES,
+)
 PAIR_ROLES = (
     *SIDES,
     *AMOUNTS,
     *(f"{side}_{what}" for what in ("rank", "score", "minimum", "order", "key") for side in SIDES),
-    *("group", "group_quota", "group_rank", "group_key", "hours"),
+    *("group", "group_quota", "group_rank", "group_key", "hours", "block", "fixed", "may_close"),
+    *(f"{side}_{role}" for role in (*TERM_ROLES, "email") if role != "may_close" for side in SIDES),
 )
 ROLES = tuple(dict.fromkeys((*AGENT_ROLES, *PAIR_ROLES, "ignore")))
 _ALSO = {"choices": "choice", "ignored": "ignore"}
@@ -70,6 +87,8 @@ class Options:
     header: int | Mapping[str, int] | None = None
     sides: tuple[str, str] | str | None = None
     max_pairs: int | None = MAX_PAIRS
+    may_close: bool | Sequence[str] | None = None
+    fix: Sequence[tuple[str, str]] | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -122,15 +141,17 @@ def column_flag(role: str, title: str = "HEADING") -> str:
 
 
 def version_of(market: Market) -> int:
-    return 2 if market.rules else 1
+    return 3 if market.terms else 2 if market.rules else 1
 
 
 def check_version(version: object, source: str) -> None:
-    if str(version).removesuffix(".0") in ("1", "2"):
+    if str(version).removesuffix(".0") in map(str, range(1, FORMAT_VERSION + 1)):
         return
     if str(version).split(".")[0].isdecimal() and str(version)[0] != "0":
         raise InputError(
             f"{source}: format version {version} is newer than this flowmatch reads "
             f"({FORMAT_VERSION}); upgrade flowmatch"
         )
-    raise InputError(f"{source}: the version must be 1 or {FORMAT_VERSION}, not {version!r:.40}")
+    raise InputError(
+        f"{source}: the version must be from 1 to {FORMAT_VERSION}, not {version!r:.40}"
+    )

@@ -30,7 +30,8 @@ from .grids.table import Table
 from .layouts.matrix_tables import read_matrices
 from .layouts.pair_table import read_pair_table
 from .layouts.ranked_lists import read_lists
-from .options import KINDS, PARTS, PREFERENCES, Options
+from .layouts.terms import with_read_terms
+from .options import KINDS, PARTS, PREFERENCES, TERM_PARTS, Options
 from .text.markup import root_of
 
 
@@ -65,6 +66,9 @@ def read(
     groups : table
         Rows of a group, its quota and perhaps its ranking. The firms' table names each one's group.
     firm_minimum, worker_minimum : table, mapping or number
+    block, fixed, kind_quota, may_close
+        As in `from_preferences`. The first three may be tables too: of pairs with their hours; of names with
+        their blocks; and of a name or ``*``, a kind, its quota and its minimum.
     columns : mapping
         The heading, or the letter, of the column that has a role, as in ``{"quota": "Hours",
         "choice": ["Top pick", "Backup"], "ignore": "Age"}``. A key such as ``"supply.name"``
@@ -126,13 +130,16 @@ def read_market(
         raise TypeError(f"read() got an unexpected keyword argument {name!r}")
     options = Options(**{name: arguments[name] for name in settings if name in arguments})
     parts = {name: arguments[name] for name in PARTS if arguments.get(name) is not None}
-    kept.related = cache(lambda: list(contents_of([source, *parts.values()], options)))
+    inputs = [source, *parts.values()]
+    kept.related = cache(lambda: list(contents_of(inputs, options)))
     with accounting(kept):
         try:
-            market, unused = _read(source, parts, options)
+            terms = {name: parts.pop(name) for name in TERM_PARTS if name in parts}
+            market, unused = _read(source, parts, terms, options)
+            place = next(iter(kept.readings), "the problem")
+            market = with_read_terms(with_sides(market, options.sides), terms, options, place)
         finally:
             _check_named(kept, options)
-    market = with_sides(market, options.sides)
     inferred = [] if quiet else [r for r in kept.readings.values() if r.inferred]
     if inferred and len(market.arc_firm) and all(reading.is_plain() for reading in inferred):
         lonely = sum(len(choices.agent) for choices in market.unreturned)
@@ -166,8 +173,10 @@ def _check_named(kept: Account, options: Options) -> None:
             )
 
 
-def _read(source: object, parts: dict[str, Any], options: Options) -> tuple[Market, str]:
-    """The market, and a notice of any sheets that were not used."""
+def _read(
+    source: object, parts: dict[str, Any], terms: dict[str, object], options: Options
+) -> tuple[Market, str]:
+    """The market, and a notice of any sheets that were not used. Sheets of terms are added to `terms`."""
     if source is None:
         return _from_parts(parts, options), ""
     whole = parts.keys() & PREFERENCES
@@ -176,7 +185,8 @@ def _read(source: object, parts: dict[str, Any], options: Options) -> tuple[Mark
     opened = open_file(source)
     if opened.is_workbook:
         _refuse(whole, "a whole problem")
-        sheets, unused = sheet_parts(opened.tables(options), opened.source, parts, options)
+        sheets, unused = sheet_parts(opened.tables(options), opened.source, parts | terms, options)
+        terms |= {name: sheets.pop(name) for name in TERM_PARTS if name in sheets} | terms
         if pairs := sheets.pop("problem", None):
             return _from_pairs(pairs.use("problem"), sheets | parts, options), unused
         return _from_parts(sheets | parts, options), unused

@@ -7,15 +7,16 @@ from typing import Any
 from .grids.books.writing import workbook_bytes
 
 _ROWS, _CHOICES = 1000, 8
+_RULES = ("block", "kind", "kind_quota", "kind_minimum")
 _FIRMS = [
-    ("Algebra", 6, 2, "Mathematics", "Ana", "Bo", "Cy"),
-    ("Logic", 4, "", "Mathematics", "Ana", "Cy"),
-    ("Drawing", 3, "", "", "Cy | Bo", "*"),
+    ("Algebra", 6, 2, "Mathematics", "", "", "", "", "", "Ana", "Bo", "Cy"),
+    ("Logic", 4, "", "Mathematics", "", "", "", "", "", "Ana", "Cy"),
+    ("Drawing", 3, "", "", "", "", "", "", "", "Cy | Bo", "*"),
 ]
 _WORKERS = [
-    ("Ana", 4, "", "Logic", "Algebra"),
-    ("Bo", 5, "", "Algebra", "Drawing"),
-    ("Cy", 4, "", "Logic", "Algebra", "Drawing"),
+    ("Ana", 4, "", "", "", "", "", "Logic", "Algebra"),
+    ("Bo", 5, "", "", "", "", "", "Algebra", "Drawing"),
+    ("Cy", 4, "", "", "", "", "", "Logic", "Algebra", "Drawing"),
 ]
 _HELP = {
     "quota": "The hours or places in all. Replace the example rows with your own.",
@@ -24,6 +25,12 @@ _HELP = {
     "Leave it empty for none.",
     "choice 1": "Best first. Write A | B for a tie, and * last for anyone else. "
     "Add columns for longer lists.",
+    "block": "Each pair's hours are a multiple of this. For a team that must stay whole, give its size.",
+    "kind": "A word such as senior, or Mon 9. It matters only if the other side has limits on kinds.",
+    "kind_quota": "The most hours with each kind, as in senior: 1; junior: 2. One number is for every kind.",
+    "kind_minimum": "The least hours with each kind, as in senior: 1.",
+    "may_close": "Write yes if it should close, and have nobody, where it cannot meet its minimum.",
+    "fixed": "Hours that this pair has for sure. Leave it empty for one hour, or one block.",
     "capacity": "The most hours for this pair. A pair with no row has no limit of its own.",
 }
 
@@ -31,17 +38,18 @@ _HELP = {
 def template_bytes(sides: tuple[str, str]) -> bytes:
     choices = [f"choice {at}" for at in range(1, _CHOICES + 1)]
     sheets: dict[str, list[Any]] = {
-        "firms": [(sides[0], "quota", "minimum", "group", *choices), *_FIRMS],
-        "workers": [(sides[1], "quota", "minimum", *choices), *_WORKERS],
+        "firms": [(sides[0], "quota", "minimum", "group", "may_close", *_RULES, *choices), *_FIRMS],
+        "workers": [(sides[1], "quota", "minimum", *_RULES, *choices), *_WORKERS],
         "groups": [("group", "quota", *choices), ("Mathematics", 9, "Ana", "Bo", "Cy")],
         "capacity": [(*sides, "capacity"), ("Algebra", "Bo", 3)],
+        "fixed": [(*sides, "fixed")],
     }
 
     def names_for(title: str, column: int, heading: str) -> str | None:
         """The sheet whose names a column takes."""
         if heading in choices:
             return "firms" if title == "workers" else "workers"
-        if title == "capacity":
+        if title in ("capacity", "fixed"):
             return ("firms", "workers", None)[column]
         return "groups" if (title, column) == ("firms", 3) else None
 

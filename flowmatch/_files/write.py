@@ -10,10 +10,11 @@ import networkx as nx
 from .._model.building.graph import ARC_ATTRIBUTES, NODE_ATTRIBUTES
 from .._model.building.graph_rules import RULE_ATTRIBUTES
 from .._model.building.identity import IDENTITY
+from .._model.building.terms import listed_pairs, strange_kinds
 from .._model.errors import InputError, notify, require_option, some
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import Plan
-from .._model.market import RULES
+from .._model.market import RULES, TERMS, Market, Terms
 from .._model.names import AnyGraph
 from .disk import FilePath, save, suffix_of
 from .documents.glasgow import write_glasgow
@@ -22,6 +23,7 @@ from .documents.json_format import write_json
 from .grids.books.writing import workbook_bytes
 from .grids.delimited import Rows, csv_bytes
 from .layouts.to_tables import sheets_of
+from .text.labels import labels
 
 TABLE_SUFFIXES = ("csv", "tsv", "xlsx")
 LAYOUTS = ("json", "graphml", "glasgow", "marriage", "pairs", "lists", "ranks")
@@ -59,6 +61,9 @@ def write(G: Network, path: FilePath, layout: str | None = None) -> None:
     network = as_market(G, RULES)
     layout = layout or _BY_SUFFIX[suffix_of(path, tuple(_BY_SUFFIX), "a problem file")]
     require_option("layout", layout, LAYOUTS)
+    if network.terms:
+        _require_room(network, network.terms, layout)
+        network = listed_pairs(network)
     if layout == "json":
         files = {Path(path): write_json(network).encode()}
     elif layout == "graphml":
@@ -68,7 +73,7 @@ def write(G: Network, path: FilePath, layout: str | None = None) -> None:
     else:
         files = table_files(path, sheets_of(network, layout))
     if isinstance(G, nx.Graph):
-        _notify_other_attributes(G, RULE_ATTRIBUTES * bool(network.rules))
+        _notify_other_attributes(G, RULE_ATTRIBUTES * bool(network.rules or network.terms))
     save(files)
     if len(files) > 1:
         notify(f"the {layout} layout has several tables: {some(list(files), 6)}")
@@ -99,3 +104,18 @@ def _notify_other_attributes(G: AnyGraph, rules: Collection[str]) -> None:
     keys |= G.graph.keys() - {"unreturned"}
     if keys:
         notify(f"a problem file does not hold the attributes {some(sorted(map(repr, keys)))}")
+
+
+def _require_room(network: Market, terms: Terms, layout: str) -> None:
+    if layout in ("glasgow", "marriage"):
+        rules = some([rule for rule in network.rules if rule in TERMS])
+        raise InputError(
+            f"the {layout} layout cannot hold {rules}; save it as JSON, GraphML or a table"
+        )
+    for problem in strange_kinds(network, terms):
+        raise InputError(f"{problem}; remove that limit before you save the problem")
+    for kind in {kind for own in terms.agents for kind in own.kind.values()}:
+        if layout != "json" and labels([kind]) != [kind]:
+            raise InputError(
+                f"the {layout} layout cannot hold the kind {kind!r}; rename it, or save it as JSON"
+            )

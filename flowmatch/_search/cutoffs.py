@@ -11,8 +11,9 @@ from functools import reduce
 
 import numpy as np
 
-from .._model.arrays import Array, totals
-from .._model.tiers import KIND
+from .._model.arrays import Array, dense_ranks, totals
+from .._model.market import Market, derived
+from .._model.tiers import KIND, ladders
 from .._solvers.circulation import Region
 from .._stability.rooms import bars, up_to
 from .problem import Problem
@@ -133,3 +134,14 @@ def _leave_room(problem: Problem, region: Region, side: int) -> None:
     sure = np.maximum(reduce(np.minimum, caps, limits.most - limits.fixed), 0)
     left = problem.free_quotas[side] - up_to(limits, side, sure, tied=False)
     np.minimum(high, limits.fixed + np.maximum(left, 0), out=high)
+
+
+@derived
+def depth(market: Market) -> Array:
+    """How many ties lie above each arc, on the side whose ties are larger.
+
+    The fewer of that side want what they lack, the more of the other side's choices are left open.
+    """
+    sizes = [int((ladder.past - ladder.first).sum()) for ladder in ladders(market)]
+    side = int(sizes[1] >= sizes[0])
+    return dense_ranks(market.ends[side], market.ranks[side]) - 1

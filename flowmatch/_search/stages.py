@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -25,7 +26,7 @@ _SHARE = 0.7
 """Of what is left, for an aim that is not the last."""
 _SMALL, _MODERATE = 3000, 200_000
 """The whole problem is solved first up to so many free pairs, and now and then up to so many."""
-_FIRST_TRY, _ROUND, _FLOW_WORK = 0.3, 1.0, 3e-6
+_FIRST_TRY, _ROUND, _FLOW_WORK = 0.4, 2.0, 4e-6
 
 
 class Stages:
@@ -180,10 +181,10 @@ class Stages:
             self.flow,
         )
 
-    def _whole(self, task: Task) -> Answer:
+    def _whole(self, task: Task, style: str = "branch") -> Answer:
         """Ask only for a better plan, so that finding none proves this one."""
         cap = 0 if self.only_stable else task.caps[-1] - 1
-        found = solve_exactly(task._replace(caps=[*task.caps[:-1], cap]))
+        found = solve_exactly(task._replace(caps=[*task.caps[:-1], cap], style=style))
         return found._replace(bound=min(found.bound, cap + 1))
 
     def _take(self, found: Answer, cap: int) -> bool:
@@ -207,14 +208,20 @@ class Stages:
             clock.spent += found.work
         if not self._goes_on():
             return
-        methods = [_Method(Windows(self.problem, ideal, clock.seed())) for _ in range(2)]
-        methods[:0] = [_Method(walk, 2) for walk in [walk_for(self._task(0))] if walk]
-        methods[:0] = [_Method(self._whole, min(2, 2 * _SMALL / (free + 1)), growth=2)] * int(
-            free <= _MODERATE
+        kinds = {True: 1.0, False: 0.2} if self.problem.limits.is_flow else {False: 1.0}
+        counts, weight = (
+            isinstance(self.aims[self.at], Blocking | Hours),
+            min(2, (2 * _SMALL / (free + 1)) ** 3),
         )
+        styles = ["core"] * counts + ["branch"] if free <= _MODERATE else []
+        methods = [_Method(partial(self._whole, style=style), weight, 2) for style in styles]
+        methods += [_Method(walk, 0.4) for walk in [walk_for(self._task(0))] if walk]
+        methods += [
+            _Method(Windows(kind, ideal, clock.seed()), kinds[kind]) for kind in [*kinds] * 2
+        ]
         with ThreadPoolExecutor(2) as pool:
             while self._goes_on():
-                pair = sorted(methods, key=lambda m: m.used + m.work / m.favour)[:2]
+                pair = sorted(methods, key=lambda m: m.used + m.work / m.weight / m.favour)[:2]
                 work, cap = min(max(m.work for m in pair), clock.left), self.values[self.at]
                 jobs = [pool.submit(method.run, self._task(work)) for method in pair]
                 answers = [job.result() for job in jobs]
@@ -232,13 +239,12 @@ class Stages:
 @dataclass
 class _Method:
     run: Callable[[Task], Answer]
-    favour: float = 1
+    weight: float
     growth: float = 1
     work: float = _ROUND
+    favour: float = 1
     used: float = 0
 
     def did(self, work: float, gained: bool) -> None:
-        self.used, self.work = self.used + work / self.favour, self.work * self.growth
-        self.favour = (
-            min(2 * self.favour, 4) if gained else max(0.8 * self.favour, min(self.favour, 0.25))
-        )
+        self.used, self.work = self.used + work / self.weight / self.favour, self.work * self.growth
+        self.favour = min(2 * self.favour, 8) if gained else max(self.favour / 2, 1)

@@ -15,7 +15,7 @@ from .._stability.rooms import rooms, up_to
 from .copies import by_copies
 from .problem import Problem
 
-_ROUNDS, _LOOKS = 80, 30
+_ROUNDS, _SURE_ROUNDS, _LOOKS = 80, 15, 30
 
 
 def first_plans(
@@ -63,7 +63,11 @@ def served(
             _pin(limits, at, need, flow[net.arcs], low, high)
             for at, need in [*enumerate(needs)][::-1]
         )
-        if pins == _ROUNDS or (limits.is_flow and stop()) or not any(pinned):
+        if (
+            pins == _ROUNDS
+            or (pins >= _SURE_ROUNDS and limits.is_flow and stop())
+            or not any(pinned)
+        ):
             break
         may_close &= totals(firm, low, len(shut)) == 0
         pins += 1

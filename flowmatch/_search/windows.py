@@ -9,47 +9,62 @@ import numpy as np
 from .._model.arrays import Array, totals
 from .._model.tiers import ladders
 from .._solvers.circulation import Region
-from .aims import Blocking
-from .cutoffs import keeping
+from .aims import Blocking, Hours
+from .cutoffs import depth, keeping
 from .exact.solve import solve_exactly
 from .exact.task import Answer, Task
 from .problem import Problem
 
-_WORK, _GROWTH = 0.25, 1.2
+_GROWTH = 1.2
 
 
 class Windows:
-    """A window grows when it was solved to proof, and shrinks when the work ran out.
+    """They free some cutoffs, or else some firms, more often where the plan differs from an `ideal` flow.
 
-    Windows on firms start more often where the plan differs from an `ideal` flow.
+    A window grows when it was solved in time, and shrinks when the work ran out.
     """
 
-    def __init__(self, problem: Problem, ideal: Array | None, seed: int) -> None:
-        self.ideal, self.rng = ideal, np.random.default_rng(seed)
-        self.sizes = [200.0, 2.0] if problem.limits.is_flow else [200.0]
-        self.gains = [1.0] * len(self.sizes)
+    def __init__(self, on_cutoffs: bool, ideal: Array | None, seed: int) -> None:
+        self.on_cutoffs, self.ideal, self.rng = on_cutoffs, ideal, np.random.default_rng(seed)
+        self.size, self.work = (8.0, 2.0) if on_cutoffs else (200.0, 0.6)
 
     def __call__(self, task: Task) -> Answer:
-        problem, flow, caps, work, rng = task.problem, task.hint, list(task.caps), 0.0, self.rng
+        problem, flow, caps, work, last, rng = (
+            task.problem,
+            task.hint,
+            list(task.caps),
+            0.0,
+            0.0,
+            self.rng,
+        )
         assert flow is not None
-        while work < task.work and not task.stop():
-            kind = int(rng.choice(len(self.sizes), p=np.divide(self.gains, sum(self.gains))))
-            if kind:
-                region = _round_cutoffs(problem, task.region, flow, self.sizes[kind], rng)
+        lean = depth(problem.market) if isinstance(task.aims[-1], Hours) else None
+        while work + last / 2 < task.work and not task.stop():
+            if self.on_cutoffs:
+                region = _round_cutoffs(problem, task.region, flow, self.size, rng)
             else:
                 region = _round_firms(
-                    problem, task.region, flow, self.sizes[kind], self._focus(task, flow), rng
+                    problem, task.region, flow, self.size, self._focus(task, flow), rng
                 )
             seed = int(rng.integers(2**31))
             found = solve_exactly(
-                Task(problem, region, task.aims, caps, _WORK, task.stop, seed, flow)
+                Task(
+                    problem,
+                    region,
+                    task.aims,
+                    caps,
+                    self.work,
+                    task.stop,
+                    seed,
+                    flow,
+                    lean,
+                    "window",
+                )
             )
-            work, before = work + found.work + 1e-3, caps[-1]
+            work += (last := found.work + 0.005)
             if found.flow is not None:
                 flow, caps[-1] = found.flow, task.aims[-1].value(problem, found.flow)
-            factor = _GROWTH if found.bound >= caps[-1] else _GROWTH**-2
-            self.sizes[kind] = min(self.sizes[kind] * factor, len(flow))
-            self.gains[kind] = max(0.8 * self.gains[kind], 0.2) + (caps[-1] < before)
+            self.size = min(self.size * _GROWTH ** (1 if last < 0.9 * self.work else -2), len(flow))
         return Answer(flow, -math.inf, work)
 
     def _focus(self, task: Task, flow: Array) -> int:
@@ -64,15 +79,26 @@ class Windows:
 def _round_cutoffs(
     problem: Problem, region: Region, flow: Array, size: float, rng: np.random.Generator
 ) -> Region:
-    """Each agent of one side may move its cutoff by about so many places. Other pairs keep their excuses."""
+    """About so many agents of the smaller side may move their cutoffs, and other pairs keep their excuses.
+
+    Agents with room, and those that are listed by someone with room, are chosen more often.
+    """
     market, net = problem.market, problem.net
-    side = int((len(market.firms) > len(market.workers)) != (rng.random() < 0.1))
+    side = int(len(market.firms) > len(market.workers))
     tier, ladder = net.tiers[side], ladders(market)[side]
     owner, cutoff = tier.owner[ladder.order], ladder.start[:-1].copy()
     held = np.flatnonzero((flow[net.arcs] > problem.limits.fixed)[ladder.order])
     np.maximum.at(cutoff, owner[held], held)
     cutoff = np.where(flow[net.owners[side]] < tier.quota, ladder.start[1:], cutoff)
-    up, down = rng.exponential(size, (2, len(cutoff))).astype(np.int64)
+    other, full = net.tiers[1 - side], flow[net.owners[side]] == tier.quota
+    wanted = totals(
+        tier.owner, (flow[net.owners[1 - side]] < other.quota)[other.owner], len(cutoff)
+    )
+    odds = 1 + 2 * wanted + 4 * ~full
+    chosen = rng.random(len(cutoff)) < size * odds / odds.sum()
+    up, down = (rng.exponential(0.3, (2, len(cutoff))) * np.diff(ladder.start) + 1).astype(
+        np.int64
+    ) * chosen
     kept = np.empty(len(owner), dtype=bool)
     kept[ladder.order] = (
         (ladder.past <= (cutoff - up)[owner])

@@ -70,10 +70,13 @@ def minimise(
     seed: int = 0,
     hint: Mapping[int, int] | None = None,
     stop: Callable[[], bool] = bool,
+    style: str = "",
 ) -> Outcome:
     """Solve on one thread, so that a limit on `work` repeats its answer.
 
     The search ends early once `stop` says so. A `hint` gives some of the variables of a good point.
+    The `style` "window" goes straight to the relaxation, which suits a small part of a problem; "branch"
+    follows the relaxation to a proof; and "core" does without it, which suits a count near its bound.
     """
     with loading_ortools():
         from ortools.sat.python import cp_model
@@ -95,6 +98,15 @@ def minimise(
     settings.absolute_gap_limit, settings.linearization_level = 0, 2
     settings.catch_sigint_signal = False
     settings.max_deterministic_time = math.inf if work is None else work
+    if style in ("window", "branch"):
+        settings.cut_level, settings.root_lp_iterations = 0, 100_000
+    if style == "window":
+        settings.cp_model_probing_level = settings.symmetry_level = 0
+        settings.max_presolve_iterations, settings.add_lp_constraints_lazily = 1, False
+    elif style == "branch":
+        settings.search_branching = cp_model.PSEUDO_COST_SEARCH
+    elif style == "core":
+        settings.optimize_with_core, settings.linearization_level = True, 0
     bounds = [-math.inf]
     solver.best_bound_callback = bounds.append
     status = _interruptibly(lambda: solver.solve(model), solver.stop_search, stop)

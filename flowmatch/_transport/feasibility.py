@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from .._model.allocation import Allocation
 from .._model.amounts import amount, show
 from .._model.building.limits import missed_minimums
-from .._model.errors import InfeasibleError, counted, plural, some
+from .._model.errors import counted, plural, some
 from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import Plan, as_plan
 from .._model.market import GROUPS, MINIMUMS
-from .._solvers.plan_flows import Flow, Shortfall, shortfall, unmet_minimums
+from .._search.feasible import some_flow
+from .._search.problem import Problem
+from .._solvers.plan_flows import Shortfall, shortfall
 from .._stability.solve import firm_optimal, worker_optimal
 
 
@@ -44,18 +46,13 @@ def feasibility(G: Network) -> Feasibility:
     ('infeasible', 'firms a, b need 2 hours and can reach only 1 from the workers')
     """
     network = as_market(G, [GROUPS, MINIMUMS])
-    if cut := unmet_minimums(network):
-        raise InfeasibleError(f"no plan meets the minimums: {cut}")
     surplus = int(network.supply.sum()) - int(network.demand.sum())
     side = int(surplus > 0)
     start = (worker_optimal if side else firm_optimal)(network)  # already most of the way there
-    found, cut = shortfall(network, side, network.quotas[side], start)
-    plan = Allocation(network, found.arcs, found.units)
+    plan, cut = shortfall(network, side, network.quotas[side], start)
     if any(missed_minimums(plan)):
-        flow = Flow(plan)
-        flow.meet_minimums()
-        flow.maximise()
-        plan = flow.plan()
+        problem = Problem(network)
+        plan = problem.plan(problem.net.fullest(problem.region, some_flow(problem, {})))
     return Feasibility(
         "unbalanced" if surplus else "infeasible" if cut else "feasible", as_plan(plan), cut
     )

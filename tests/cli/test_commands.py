@@ -149,7 +149,7 @@ def test_convert_through_every_format(cli):
         ("check paper.json", "expected PROBLEM PLAN"),
         ("solve missing.json", "missing.json: cannot read it"),
         ("solve .", "cannot read it"),
-        ("solve paper.json --optimal best", "--optimal"),
+        ("solve paper.json --optimal nicest", "--optimal"),
         ("solve paper.json --demand 3", "--demand"),
         ("solve paper.json -o nowhere/plan.csv", "cannot write it"),
         ("solve paper.json -o ./paper.json", "would be lost"),

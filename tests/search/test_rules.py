@@ -11,7 +11,10 @@ import pytest
 import flowmatch as fm
 from flowmatch import choice
 from flowmatch._model.faces.packed import as_market
-from flowmatch._search import search
+from flowmatch._search.aims import Blocking
+from flowmatch._search.exact.task import Task
+from flowmatch._search.problem import Problem
+from flowmatch._search.walks import methods
 from flowmatch._stability.nested.solve import nested_optimal
 from tests import oracle
 from tests.files.test_round_trips import FORMATS, round_trip
@@ -213,16 +216,28 @@ def test_the_least_blocked_plan_equals_exhaustive_search(shape, full):
 
 @pytest.mark.parametrize("full", [False, True])
 def test_the_compiled_walk_counts_truly_and_gains(full, monkeypatch):
-    monkeypatch.setattr(search, "_MOST_STEPS", 300_000)
-    monkeypatch.setattr(search, "_SMALL", 0)
+    monkeypatch.setattr(methods, "_SLICE", 300_000)
     gained = 0
     for G in markets(25, size=14, pairs=120, hours=5, ties=0.1, groups=8, minimums=True):
         with suppress(fm.InfeasibleError):
-            first = fm.least_blocked_plan(G, full, time_limit=0)
-            gained += (found := fm.least_blocked_plan(G, full)).value < first.value
-            assert not fm.violations(G, dict(found.plan))
-            assert found.value == len(oracle.blocking_under(G, found.plan, "weak"))
-            assert not full or found.plan.total_hours == first.plan.total_hours
+            problem = Problem(N := as_market(G, ["groups", "minimums"]))
+            start = problem.flow(fm.feasibility(N).plan._allocation)
+            problem.region.low[-1] = start[-1] * full
+            task = Task(
+                problem,
+                problem.region,
+                [Blocking()],
+                [len(problem.blocking(start))],
+                0.01,
+                bool,
+                3,
+                start,
+            )
+            plan = problem.plan(flow := (walker := methods.walk_for(task))(task).flow).hours
+            assert not fm.violations(G, plan)
+            assert walker.walk.counts[methods.BEST] == len(oracle.blocking_under(G, plan, "weak"))
+            assert not full or flow[-1] == start[-1]
+            gained += walker.value < task.caps[0]
     assert gained > 2
 
 
@@ -292,7 +307,8 @@ def test_the_three_tables_of_matchings_tutorial(projects):
     assert fm.stable_plan(G) == {("P1", "190002"): 1, ("Q1", "190003"): 1}
 
 
-HONOUR_BOTH = """augment blocking_cycles break_ties capacity_matrix contract draw draw_cycle draw_heatmap
+HONOUR_ALL = """augment best_plan max_stable_plan
+blocking_cycles break_ties capacity_matrix contract draw draw_cycle draw_heatmap
 draw_ranks explain feasibility is_stable least_blocked_plan network_layout read_plan stable_plan violations
 write write_report"""
 ON_THE_LATTICE = [
@@ -311,27 +327,33 @@ ON_THE_LATTICE = [
 ]
 HONOUR = {
     "groups": {
-        *HONOUR_BOTH.split(),
+        *HONOUR_ALL.split(),
         "dynamics",
         "flow_network",
-        "max_stable_plan",
         "residual_network",
     },
     "minimums": {
-        *HONOUR_BOTH.split(),
+        *HONOUR_ALL.split(),
         *ON_THE_LATTICE,
         "improve",
         "join",
         "meet",
         "apply_rotations",
     },
+} | {rule: set(HONOUR_ALL.split()) for rule in ("blocks", "kinds", "closing", "fixed pairs")}
+ARGUMENTS = {
+    "minimums": {"minimum": {"firms": 1}},
+    "blocks": {"block": 1},
+    "kinds": {"kinds": {"workers": {"x": "k"}}, "kind_quota": {"firms": {"*": 1}}},
+    "closing": {"may_close": True},
+    "fixed pairs": {"fixed": {("p", "x"): 1}},
 }
 
 
 @pytest.mark.parametrize("rule", HONOUR)
 def test_every_public_function_honours_a_rule_or_refuses_it_by_name(rule):
     """A function that is not listed above, and tested for the rule, must refuse."""
-    G = supervised() if rule == "groups" else fm.from_preferences(*LISTS, 2, minimum={"firms": 1})
+    G = supervised() if rule == "groups" else fm.from_preferences(*LISTS, 2, **ARGUMENTS[rule])
     plan, tried = {("p", "x"): 1, ("q", "y"): 1}, 0
     known = {
         "G": G,
@@ -361,3 +383,14 @@ def test_the_lattice_is_empty_if_a_stable_plan_misses_a_minimum(name):
     assert getattr(fm, name)(fm.from_preferences(*lists, minimum={"firms": {"a": 1}})) is not None
     with pytest.raises(fm.InfeasibleError, match="every stable plan misses"):
         getattr(fm, name)(fm.from_preferences(*lists, minimum={"firms": {"b": 1}}))
+
+
+def test_minimums_that_each_side_could_meet_alone_may_clash_in_a_group():
+    lists = {"p": ["x"], "q": ["y"]}, {"x": ["p"], "y": ["q"]}
+    groups = {"g": {"firms": ["p", "q"], "quota": 1, "ranking": ["x", "y"]}}
+    G = fm.from_preferences(*lists, groups=groups, minimum={"firms": {"p": 1}, "workers": {"y": 1}})
+    for function in fm.feasibility, fm.best_plan, fm.least_blocked_plan:
+        with pytest.raises(
+            fm.InfeasibleError, match=r"2 hours must go to firm p \(1\), worker y \(1\).*group g"
+        ):
+            function(G)

@@ -1,15 +1,21 @@
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
 
 import flowmatch as fm
 from flowmatch._model.faces.packed import as_market
-from flowmatch._search import bounds, notions, search
-from flowmatch._search.model import Model
-from flowmatch._solvers.integer import to_proof
+from flowmatch._search import notions
+from flowmatch._search.aims import Blocking, Hours
+from flowmatch._search.clock import Clock
+from flowmatch._search.cutoffs import narrowed
+from flowmatch._search.exact import solve
+from flowmatch._search.exact.task import Task
+from flowmatch._search.problem import Problem
+from flowmatch._search.walks import methods
 from tests import oracle
 from tests.samples import market, markets
 
@@ -34,35 +40,28 @@ def test_the_most_hours_equal_exhaustive_search(shape):
         assert first.value == hours(first.plan) <= most <= first.bound
         assert 3 * first.value >= 2 * most or N.has_group_ties
         assert (found.plan in stable, found.value, found.proven) == (True, most, True)
-        ceiling = dict(zip(N.pairs(), bounds.most_units(N)))
-        assert all(x <= ceiling[pair] for plan in stable for pair, x in plan.items())
+        region = narrowed(problem := Problem(N), problem.region)
+        assert all(region.holds(problem.flow(fm.Plan(N, plan)._allocation)) for plan in stable)
         mattered += most > min(map(hours, stable))
     assert mattered >= 15
 
 
-@pytest.mark.parametrize("shape", SHAPES, ids=str)
-def test_the_exact_model_has_the_stable_plans(shape):
-    for G in markets(50, **shape):
-        model = Model(as_market(G, ["groups"]))
-        model.forbid_blocking()
-        totals, arcs = list(map(hours, oracle.stable_under(G))), G.number_of_edges()
-        for sign, best in (-1, max), (1, min):
-            model.program.cost[:arcs] = [sign] * arcs
-            assert sum(to_proof(model.program, "hours")[:arcs]) == best(totals)
-
-
 @pytest.mark.parametrize("groups", [0, 6])
 def test_the_compiled_walk_stays_stable_and_gains(groups, monkeypatch):
-    monkeypatch.setattr(search, "_MOST_STEPS", 200_000)
-    monkeypatch.setattr(search, "_SMALL", 0)
+    monkeypatch.setattr(methods, "_SLICE", 200_000)
     gained = 0
     for G in markets(25, size=30, pairs=100, hours=6, groups=groups):
-        found = fm.max_stable_plan(G, seed=3)
-        assert not oracle.blocking_under(G, found.plan, "weak")
-        assert not fm.violations(G, dict(found.plan))
-        gained += found.value > fm.max_stable_plan(G, time_limit=0).value
-    assert gained
-    assert found == fm.max_stable_plan(G, seed=3)
+        problem = Problem(N := as_market(G, ["groups"]))
+        start = problem.flow(fm.stable_plan(N)._allocation)
+        task = Task(
+            problem, problem.region, [Blocking(), Hours()], [0, -start[-1]], 0.01, bool, 3, start
+        )
+        plan = problem.plan(flow := methods.walk_for(task)(task).flow).hours
+        assert not oracle.blocking_under(G, plan, "weak")
+        assert not fm.violations(G, plan)
+        assert flow[-1] >= start[-1]
+        gained += flow[-1] > start[-1]
+    assert gained > 5
 
 
 @pytest.mark.parametrize("factor", [10**9, 10**30, Fraction(1, 3)])
@@ -84,8 +83,41 @@ def test_the_real_data(real_market):
     N = real_market
     found = fm.max_stable_plan(N)
     assert (fm.max_stable_plan(N, time_limit=0).value, found.bound) == (905, 928)
-    assert found.value >= 922
+    assert found.value >= 923
     assert fm.is_stable(N, fm.improve(N, found.plan))
+
+
+def test_a_seed_repeats_its_plan_on_two_threads(monkeypatch):
+    monkeypatch.setattr("flowmatch._search.best.WORK", 2.5)
+    N = fm.random_market(1500, 1500, list_length=4, ties=0.5, seed=1, create_using=fm.PackedNetwork)
+    first, second = (fm.best_plan(N, seed=5) for _ in range(2))
+    assert (first, first.values, first.bounds) == (second, second.values, second.bounds)
+    assert not first.proven
+
+
+@pytest.mark.parametrize("seed", [632, 1, 2, 3])
+def test_the_digits_of_the_hours_decide_nothing(seed):
+    """A spreadsheet's =22/3 is a third to 16 digits."""
+    G = fm.random_market(6, 6, list_length=4, ties=0.7, hours=(3, 30), seed=seed)
+    H = G.copy()
+    for node, quota in G.nodes(data="quota"):
+        H.nodes[node]["quota"] = quota / 3
+    for goals in "hours", "worker_rank":
+        whole, thirds = fm.best_plan(G, goals), fm.best_plan(H, goals)
+        assert (whole.proven, thirds.proven) == (True, True)
+        assert float(thirds.value) == pytest.approx(whole.value / 3)
+    with suppress(fm.InfeasibleError):
+        assert fm.is_stable(H, fm.stable_plan(H, notion="strong"), notion="strong")
+
+
+def test_a_search_for_strong_stability_ends_in_a_limit_error():
+    N = fm.random_market(
+        50, 1000, list_length=10, demand=(200, 600), supply=(1, 40), ties=(0.002, 0), seed=1
+    )
+    with pytest.raises(fm.LimitError, match="time_limit"):
+        fm.stable_plan(N, notion="strong", time_limit=0)
+    with suppress(fm.InfeasibleError):
+        assert fm.is_stable(N, fm.stable_plan(N, notion="super"), notion="super")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
@@ -110,7 +142,9 @@ def test_a_long_search_shows_progress_and_ctrl_c_gives_its_best_plan():
 @pytest.mark.parametrize(
     "shape", [{"hours": 1}, {"unit_workers": True}, {"hours": 3, "pairs": 5}], ids=str
 )
-def test_strong_and_super_stability_equal_exhaustive_search(notion, shape):
+def test_strong_and_super_stability_equal_exhaustive_search(notion, shape, monkeypatch):
+    if "pairs" in shape:  # so that some go to the program, and some to branching
+        monkeypatch.setattr(solve, "_FEW_UNITS", 2)
     verdicts = set()
     for G in markets(120, ties=0.35, **shape):
         stable = oracle.stable_under(G, notion)
@@ -141,10 +175,14 @@ def test_the_polynomial_method_agrees_with_the_solver_for_quotas_on_both_sides(n
             arc["capacity"] = 1
         for side in (0, 1):
             N = as_market(G)
-            plan, units = notions.firmly_stable(N, side, notion), notions.by_solver(N, side, notion)
-            assert (plan is None) == (units is None)
+            plan = notions.firmly_stable(N, side, notion, Clock(None))
+            if notion == "super":
+                other = notions.by_rotations(N, side)
+            else:
+                other = notions.by_search(Problem(N, notion=notion), side, Clock(None))
+            assert (plan is None) == (other is None)
             if plan is not None:
-                assert N.ranks[side] @ plan.every_arc() == N.ranks[side] @ units
+                assert N.ranks[side] @ plan.every_arc() == N.ranks[side] @ other.every_arc()
             verdicts.add(plan is None)
     assert verdicts == {True, False}
 

@@ -7,12 +7,24 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from ..._model.errors import InputError
+from ..._model.errors import InputError, notify
 from ..._model.names import SIDES, nearest, other_side, read_sides
 from ..grids.table import HEADER_WITHIN, Table, cell
 from ..options import AMOUNTS, PAIR_ROLES, Options, column_flag, flag
 from ..text.spelling import Known
-from ..text.words import OTHER_HOURS, QUOTA, RANK, REMARK, SCORE, heading, side_of, words
+from ..text.words import (
+    KIND,
+    OTHER_HOURS,
+    QUOTA,
+    RANK,
+    REMARK,
+    RULE,
+    SCORE,
+    TEAM,
+    heading,
+    side_of,
+    words,
+)
 from .quotas import is_minimum
 from .records import Records
 from .sheet import Sheet, frame, shape, told_roles
@@ -39,7 +51,13 @@ class _Columns:
         self.sheet.roles = told_roles(table, self.titles, roles)
         self.sheet.told = set(self.sheet.roles)
         known = {heading(role): role for role in roles if role not in self.sheet.told}
+        known |= {heading(f"{role} hours"): role for role in ("block", "fixed") if role in known}
         for at in self.sheet.free():
+            if heading(self.titles[at]) in ("block", "fixed") and self.sheet.kind(at) not in (
+                "number",
+                "gap",
+            ):
+                continue
             if role := known.get(heading(self.titles[at])):
                 if role in self.sheet.roles:
                     raise InputError(
@@ -117,7 +135,7 @@ def amount_records(table: Table, role: str, known: tuple[Known, Known]) -> Recor
         and not any(v.in_(columns.titles[numeric[0]]) for v in (RANK, SCORE))
     ):
         columns.roles[role] = numeric
-    return columns.records([*SIDES, role])
+    return columns.records([*SIDES] + [role] * (role != "fixed"))
 
 
 def pair_records(
@@ -138,6 +156,7 @@ def pair_records(
     if all(side in columns.roles for side in SIDES):
         _find_ranks(columns)
         _find_amounts(columns, given)
+        _find_others(columns)
         hint = f"; if a side takes anyone, give {flag('indifferent', 'firms|workers')}"
     ranking = (side for side in SIDES if not options.is_indifferent(side))
     required += [
@@ -311,3 +330,29 @@ def _find_amounts(columns: _Columns, given: Sequence[bool]) -> None:
                 f"give {column_flag(roles[0], title)}, or another of those, or ignore"
             )
         columns.roles |= {role: [at] for role in roles}
+
+
+def _find_others(columns: _Columns) -> None:
+    """Each side's e-mail addresses, and a notice of what may be meant as a rule."""
+    sheet = columns.sheet
+    for at in columns.free("address"):
+        for side in SIDES:
+            own = {
+                (cell(row, columns.roles[side][0]), row[at])
+                for _, row in sheet.rows
+                if cell(row, at)
+            }
+            if len(own) == len(dict(own)) == len(sheet.cells[at]) and not columns.about(
+                at, other_side(side)
+            ):
+                columns.roles.setdefault(f"{side}_email", [at])
+    for title in (sheet.titles[at] for at in sheet.free() if sheet.cells[at]):
+        if (
+            RULE.in_(title)
+            or any(map(KIND.has, words(title)))
+            or (TEAM.in_(title) and "size" in words(title))
+        ):
+            notify(
+                f"{sheet.table.source}: {title!r} was not read as a rule; if it is one, give "
+                f"{column_flag('fixed', title)}, or a role such as worker_block or firm_kind"
+            )

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from ..._model.errors import InputError, some
+from ..._model.errors import InputError, notify, some
 from ..grids.table import cell
-from ..options import flag
+from ..options import TERM_ROLES, column_flag, flag
 from ..text.labels import clean
 from ..text.numerals import is_number
 from ..text.spelling import Known
 from ..text.words import (
     CHOICE,
     GROUP,
+    KIND,
     MINIMUM,
     NOT_HOURS,
     OTHER_HOURS,
     QUOTA,
     REMARK,
+    RULE,
+    TEAM,
     heading,
     is_heading,
     numbers_in,
@@ -24,6 +27,13 @@ from ..text.words import (
 )
 from .sheet import Sheet
 
+_TERMS = {heading(word): role for role, term in TERM_ROLES.items() for word in (role, term)} | {
+    "blocksize": "block",
+    "canclose": "may_close",
+}
+RULES_ADVICE = (
+    "if it is one, give --column block=, kind= or may_close= and its heading, or --fixed FILE"
+)
 _PLAIN = ("quota", "demand", "supply")
 
 
@@ -36,6 +46,10 @@ def find_marked(sheet: Sheet, side: str, grouped: bool) -> None:
         title, role = sheet.titles[at], None
         if heading(title) in ("key", "groupkey"):
             role = "key" if heading(title) == "key" else "group_key"
+        elif (term := _TERMS.get(heading(title))) and (
+            term != "block" or sheet.kind(at) in ("number", "gap")
+        ):
+            role = term
         elif (
             side == "firm"
             and (grouped or sheet.own)
@@ -47,13 +61,34 @@ def find_marked(sheet: Sheet, side: str, grouped: bool) -> None:
             role = "minimum"
         if role and role not in sheet.told:
             sheet.roles.setdefault(role, []).append(at)
-    for role in ("group", "minimum"):
+    for role in ("group", "minimum", *TERM_ROLES):
         if len(columns := sheet.roles.get(role, [])) > 1:
             raise sheet.ask(
                 f"{' and '.join(repr(sheet.title(at)) for at in columns)} could each be the {role}",
                 role,
                 columns,
             )
+
+
+def find_kind(sheet: Sheet, side: str) -> None:
+    """Once the rest is known: a column of kinds, and a notice of any other that may be meant as a rule."""
+    loose = [at for at in sheet.free() if sheet.cells[at] and not sheet.is_bookkeeping(at)]
+    if len(kinds := [at for at in loose if KIND.has(heading(sheet.titles[at]))]) == 1:
+        sheet.roles.setdefault("kind", kinds)
+    for at in (*loose, *sheet.roles.get("quota", ())):
+        title = sheet.titles[at]
+        if (
+            side == "worker"
+            and TEAM.in_(title)
+            and "size" in words(title)
+            and "block" not in sheet.roles
+        ):
+            notify(
+                f"{sheet.table.source}: the teams of {title!r} may be split; "
+                f"to place each whole, give {column_flag('block', title)}"
+            )
+        elif at in sheet.free() and (RULE.in_(title) or at in kinds):
+            notify(f"{sheet.table.source}: {title!r} was not read as a rule; {RULES_ADVICE}")
 
 
 def is_minimum(title: str) -> bool:
@@ -90,6 +125,8 @@ def find_quota(sheet: Sheet, needed: bool, elsewhere: bool) -> None:
     likely = [at for at in likely if heading(sheet.titles[at]) in _PLAIN] or likely
     if elsewhere:
         likely = [at for at in likely if is_heading(sheet.titles[at])][:1]
+    elif not likely and sheet.cells[block := sheet.one("block") or 0] and block:
+        likely = [block]  # a team has as many places as its block
     elif not likely:
         numeric = [at for at in (sheet.free() if needed else free) if sheet.kind(at) == "number"]
         plausible = [at for at in numeric if at in worded or _could_be_hours(sheet, at)]

@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import chain, islice, pairwise
 
+from ..._model.amounts import Amount, exact
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError, notify, some
 from ..account import account
-from ..grids.table import BROKEN, HEADER_WITHIN, Row, Table, cell, is_own, letter
+from ..disk import located
+from ..grids.table import BROKEN, HEADER_WITHIN, Row, Table, cell, is_own, letter, not_negative
 from ..options import AGENT_ROLES, column_flag, flag
 from ..text.labels import clean
 from ..text.moments import is_moment
@@ -139,6 +141,16 @@ class Sheet:
     def name(self, number: int) -> str:
         return " ".join(filter(None, (self.table.name_at(number, at) for at in self.roles["name"])))
 
+    def amounts(
+        self, role: str, rows: Sequence[Row], blank: Collection[str]
+    ) -> list[Amount | None]:
+        if (at := self.one(role)) is None:
+            return [None] * len(rows)
+        texts = [cell(row, at) for _, row in rows]
+        found = self.table.numbers(texts, lambda i: [(rows[i][0], at, role)], blank, not_negative)
+        with located(self.table.source):
+            return [None if number is None else exact(number) for number in found]
+
     def ask(self, question: str, role: str, columns: Sequence[int]) -> InputError:
         """The error for columns that could each have a role, or none."""
         place = self.table.source if self.header is None else self.table.at(self.header)
@@ -158,6 +170,9 @@ class Sheet:
             at: f"choice {place}" for place, at in enumerate(self.roles.get("choice", ()), 1)
         }
         role_of |= {at: f"ranks of {name}" for at, name in self.grid.items()}
+        role_of |= {
+            at: "block and quota" for at in self.roles.get("block", ()) if at == self.one("quota")
+        }
         reading = self.table.reading
         reading.header = 0 if self.header is None else self.header + 1
         reading.roles = [

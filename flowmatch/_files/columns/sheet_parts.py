@@ -14,6 +14,9 @@ from ..text.words import CHOICE, GROUP, heading, place_of, side_of
 _BY_TITLE = {heading(part): part for part in PARTS} | {
     "firms": "firm_lists",
     "workers": "worker_lists",
+    "blocks": "block",
+    "fixedpairs": "fixed",
+    "kindquotas": "kind_quota",
     **dict.fromkeys(("supervisors", "lecturers"), "groups"),
 }
 

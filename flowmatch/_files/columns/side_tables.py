@@ -16,15 +16,16 @@ from ..._model.names import SIDES, Name, no_such, unknown
 from ..account import fault, going_on
 from ..disk import located
 from ..grids.sources import is_frame, open_table
-from ..grids.table import Row, Table, cell, not_negative
-from ..options import Options
+from ..grids.table import Row, Table, cell
+from ..options import TERM_ROLES, Options
 from ..text.labels import clean, decode_key_cell
 from ..text.numerals import BLANK, UNLIMITED, is_number, parse_text
 from ..text.spelling import Known, folded
+from ..text.words import NO, YES
 from .agents import confirm_name, guess_name
 from .pairs import amount_records
-from .quotas import find_marked, find_quota
-from .sheet import Sheet, frame
+from .quotas import find_kind, find_marked, find_quota
+from .sheet import Sheet, frame, shape
 
 
 @dataclass
@@ -39,6 +40,9 @@ class Quotas:
     minimum: dict[str, Amount] = field(default_factory=dict)
     group: dict[str, str] = field(default_factory=dict)
     group_names: dict[str, Name] = field(default_factory=dict)
+    terms: dict[tuple[str, str], object] = field(default_factory=dict)  # by attribute and label
+    email: dict[str, str] = field(default_factory=dict)
+    kind_column: str = ""
     word: str = ""  # the heading of the names
 
     def spelt_as(self, agents: Known) -> Quotas:
@@ -47,10 +51,13 @@ class Quotas:
         if len(set(own.values())) < len(own):
             own = {label: label for label in own}
         agents.notify(self.source)
-        changed = {
+        changed: dict[str, object] = {
             key: {own.get(label, label): value for label, value in given.items()}
-            for key in ("by_label", "places", "names", "minimum", "group")
+            for key in ("by_label", "places", "names", "minimum", "group", "email")
             if (given := getattr(self, key)) is not None
+        }
+        changed["terms"] = {
+            (term, own.get(label, label)): x for (term, label), x in self.terms.items()
         }
         return replace(self, **cast("Any", changed))
 
@@ -68,7 +75,7 @@ class Quotas:
         return {label: self.by_label.get(label, default or 0) for label in known}
 
 
-def _one_amount(value: object, role: str, options: Options) -> Amount | None:
+def one_amount(value: object, role: str, options: Options) -> Amount | None:
     """The amount, if `value` is a number and not a table."""
     if isinstance(value, str) and is_number(value) and not os.path.exists(value):
         value = parse_text(value, role, options.decimal)
@@ -84,7 +91,7 @@ def read_quotas(
     """`others` gives the `mentions` in the tables of preferences."""
     if value is None:
         return Quotas()
-    if (number := _one_amount(value, part, options)) is not None:
+    if (number := one_amount(value, part, options)) is not None:
         return Quotas(part, None, number)
     if hasattr(value, "items") and not is_frame(value):
         given = {clean(str(name)): quota for name, quota in entries(value)}
@@ -105,6 +112,8 @@ def read_quotas(
         if len(texts) != 1:
             raise InputError(f"{table.source}: expected rows of a name and its quota")
         sheet.roles["quota"] = texts
+    if not part.endswith("minimum"):
+        find_kind(sheet, "firm" if part == "demand" else "worker")
     sheet.report()
     rows = [
         row
@@ -127,19 +136,12 @@ def _numbered_rows(table: Table, skip: bool) -> Table:
 def quotas_in(sheet: Sheet, agents: Sequence[tuple[str, Row]]) -> Quotas:
     table, name_at = sheet.table, sheet.roles["name"][0]
 
-    def column(role: str, blank: Collection[str]) -> list[Amount | None]:
-        if (at := sheet.one(role)) is None:
-            return [None] * len(agents)
-        texts = [cell(row, at) for _, (_, row) in agents]
-        found = table.numbers(texts, lambda i: [(agents[i][1][0], at, role)], blank, not_negative)
-        with located(table.source):
-            return [None if number is None else exact(number) for number in found]
-
+    rows = [row for _, row in agents]
     quotas = Quotas(
         table.source, {} if "quota" in sheet.roles else None, word=sheet.titles[name_at]
     )
     for (label, (number, row)), quota, least in zip(
-        agents, column("quota", ()), column("minimum", BLANK)
+        agents, sheet.amounts("quota", rows, ()), sheet.amounts("minimum", rows, BLANK)
     ):
         if not label:
             table.fault(number, name_at, "the name is missing")
@@ -167,12 +169,38 @@ def quotas_in(sheet: Sheet, agents: Sequence[tuple[str, Row]]) -> Quotas:
             if owner and (key := table.label(cell(row, sheet.one(role)))):
                 with going_on(), located(table.at(number)):
                     names[owner] = decode_key_cell(key)
+    for role in TERM_ROLES.keys() & sheet.roles.keys():
+        for label, (number, _) in agents:
+            if text := table.name_at(number, sheet.roles[role][0]):
+                with going_on(), located(f"{table.at(number)}, {role}"):
+                    quotas.terms[TERM_ROLES[role], label] = term_in(text, role, table.options)
+    if (at := sheet.one("kind")) is not None and sheet.cells[at]:
+        quotas.kind_column = f"{table.source}: the column {sheet.title(at)!r}"
+    for at in [at for at in range(sheet.width) if sheet.kind(at) == "address"][::-1]:
+        quotas.email |= {
+            label: cell(row, at).strip() for label, (_, row) in agents if is_email(cell(row, at))
+        }
     return quotas
+
+
+def is_email(text: str) -> bool:
+    return shape(text) == "address" and "://" not in text
+
+
+def term_in(text: str, role: str, options: Options) -> object:
+    """What a cell says of an agent's block, kind, limits on kinds or closing."""
+    if role == "may_close":
+        if not (YES.has(word := folded(text)) or NO.has(word) or word in BLANK):
+            raise InputError(f"write yes or no, not {text!r:.40}")
+        return YES.has(word)
+    if role == "kind" or (role != "block" and not is_number(text)):
+        return None if text in BLANK and role != "kind" else text
+    return None if text.casefold() in BLANK else parse_text(text, role, options.decimal)
 
 
 def read_by_pair(value: Any, role: str, known: tuple[Known, Known], options: Options) -> Any:
     """A `capacity` or `cost` argument for a builder, from a number, a mapping or a table."""
-    if value is None or (number := _one_amount(value, role, options)) is not None:
+    if value is None or (number := one_amount(value, role, options)) is not None:
         return None if value is None else number
     if is_by_pair(value):
         return {(clean(str(f)), clean(str(w))): n for f, w, n in pair_items(value, role)}
@@ -189,7 +217,7 @@ def amounts_by_pair(
 ) -> dict[tuple[str, str], Amount]:
     """Read the columns ``firm, worker, <role>``. The amount may be left out only if `blank`.
 
-    A name that is not known is an error, unless this is `lenient`.
+    A name that is not known is an error, unless this is `lenient`. A fixed pair with no hours has -1.
     """
     records = amount_records(table, role, known)
     (firm_labels, firm), (worker_labels, worker) = records.labels("firm"), records.labels("worker")
@@ -225,8 +253,8 @@ def amounts_by_pair(
             records.fault(
                 record, "firm", f"the pair {pair!r} is also at {records.at(seen[pair])}; keep one"
             )
-        elif given[record]:
-            found[pair] = value
+        elif given[record] or role == "fixed":
+            found[pair] = value if given[record] else -1
     for names in known:
         names.notify(table.source)
     return found

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Callable, Hashable
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..._model.building.assemble import hours_of
 from ..._model.building.graph import ARC_ATTRIBUTES, NODE_ATTRIBUTES
 from ..._model.building.graph_rules import RULE_ATTRIBUTES, rule_attributes
 from ..._model.building.identity import IDENTITY, UNRETURNED, unreturned_by_name
+from ..._model.building.terms import given_in
 from ..._model.errors import InputError, counted
 from ..._model.market import Market
 from ..._model.names import SIDES, Agent, Attributes
@@ -158,6 +160,9 @@ def write_graphml(network: Market) -> bytes:
             if r
         },
     }
+    ends = dict(zip(zip(network.arc_firm.tolist(), network.arc_worker.tolist()), count()))
+    for name, column in given_in(network).pairs.items():  # a fixed pair may need an arc of its own
+        arcs[name] = {ends.setdefault(pair, len(ends)): value for pair, value in column.items()}
     out = io.BytesIO()
     out.write(
         b'<?xml version="1.0" encoding="utf-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
@@ -186,7 +191,7 @@ def write_graphml(network: Market) -> bytes:
     )
     out.writelines(
         f"    <edge source={quoted[f]} target={quoted[firms + w]}>{data('edge', at)}</edge>\n".encode()
-        for at, (f, w) in enumerate(zip(network.arc_firm.tolist(), network.arc_worker.tolist()))
+        for at, (f, w) in enumerate(ends)
     )
     out.write(b"  </graph>\n</graphml>\n")
     return out.getvalue()
@@ -219,6 +224,9 @@ def _node_columns(network: Market, ids: list[str]) -> dict[str, dict[int, Any]]:
 
 def _one_type(values: dict[int, Any]) -> str:
     """A GraphML attribute has one type: long, else double if that is exact, else string."""
+    if all(value is True for value in values.values()):
+        values.update(dict.fromkeys(values, "true"))
+        return "boolean"
     if all(isinstance(value, int) and abs(value) < 2**63 for value in values.values()):
         return "long"
     if any(isinstance(value, str) for value in values.values()):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from decimal import Decimal
 
+from ..._model.building.arguments import TermArguments
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError
 from ..._model.names import SIDES, read_sides, unknown
@@ -25,6 +26,7 @@ KEYS = (
     "names",
     "groups",
     "minimum",
+    *TermArguments.__annotations__,
 )
 
 
@@ -40,7 +42,9 @@ def in_our_words(
                 entry[1], entry[1]
             )
             account().named.add(entry)
-    roles = {key: heading(key) for key in document if heading(key) in (*KEYS, *remarks)} | told
+    roles = {
+        key: heading(key) for key in document if heading(key) in (*map(heading, KEYS), *remarks)
+    } | told
     # A "capacity" with one number for each agent is a quota.
     roles = {
         k: role for k, role in roles.items() if role != "capacity" or not _is_amounts(document[k])

@@ -6,10 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, partial
 
 from ..._model.amounts import amounts, single
-from ..._model.building.arguments import with_arguments
+from ..._model.building.arguments import TermArguments, read_terms, with_arguments
 from ..._model.building.assemble import checked_ranks
 from ..._model.building.preferences import ANYONE, Ranked, pack_lists
 from ..._model.building.rules import group_rankings
+from ..._model.building.terms import Given
 from ..._model.errors import InputError, counted, notify, some
 from ..._model.market import Market
 from ..._model.names import SIDES, nearest, other_side, unknown
@@ -26,7 +27,7 @@ from ..text.json_text import (
     parse_json,
     without_repeats,
 )
-from ..text.labels import clean, decode_key, keys, labels, labels_of, renamed
+from ..text.labels import Labels, clean, decode_key, keys, labels, labels_of, renamed
 from ..text.numerals import parse_text
 from ..text.spelling import look_alikes, notify_alike
 from ..text.words import heading
@@ -84,6 +85,7 @@ def read_json(text: str, reading: Reading, options: Options) -> Market:
             for side in (*SIDES, "group")
         ]
         market, anyone = pack_lists(lists[0], lists[1], hours, options.max_pairs)
+        account().terms = _terms(market, document, options)
         return renamed(with_arguments(market, *_rules(document, options, source), anyone), names)
 
 
@@ -147,6 +149,31 @@ def _rules(document: Mapping[str, Json], options: Options, source: str) -> tuple
             for side, v in by_label(document["minimum"], "'minimum'").items()
         }
     return groups, minimum
+
+
+def _terms(market: Market, document: Mapping[str, Json], options: Options) -> Given:
+    """As in `from_preferences`, but that "block" has its pairs under "pairs"."""
+
+    def read(value: Json, key: str, depth: int = 0) -> Json:
+        if isinstance(value, dict):
+            entries = value if depth > 1 else by_label(value, repr(key))
+            return {name: read(x, key, depth + 1) for name, x in entries.items()}
+        if key == "may_close":
+            return [label_of(name, key) for name in value] if isinstance(value, list) else value
+        is_text = key == "kinds" or (key != "block" and isinstance(value, str) and ":" in value)
+        return value if is_text else number_of(value, key, options)
+
+    found = {key: document.get(heading(key)) for key in TermArguments.__annotations__}
+    block = found["block"] = (
+        dict(found["block"]) if isinstance(found["block"], dict) else found["block"]
+    )
+    pairs = {
+        "fixed": found.pop("fixed"),
+        "block": block.pop("pairs", None) if isinstance(block, dict) else None,
+    }
+    by_pair = {key: nested_amounts(value, key, options) for key, value in pairs.items() if value}
+    by_agent = {key: read(value, key) for key, value in found.items() if value is not None}
+    return read_terms(market, by_agent).with_all(read_terms(market, by_pair))
 
 
 def _lists(document: Mapping[str, Json], side: str, options: Options) -> dict[str, Json]:
@@ -286,5 +313,32 @@ def write_json(network: Market) -> str:
         }
         document.setdefault("minimum", {})[f"{side}s"] = given
     return json_text(
-        document | {key: sides for key, sides in extras.items() if any(sides.values())}
+        document
+        | _written_terms(network, texts)
+        | {key: sides for key, sides in extras.items() if any(sides.values())}
     )
+
+
+def _written_terms(network: Market, texts: Labels) -> dict[str, Json]:
+    def written(value: Json) -> Json:
+        if isinstance(value, Mapping):
+            return {kind: json_amount(hours) for kind, hours in value.items()}
+        return value if isinstance(value, str) else json_amount(value)
+
+    found: dict[str, Json] = {}
+    if network.terms is None:
+        return found
+    for side, own, names in zip(SIDES, network.terms.agents, texts):
+        for key, column in zip(("block", "kinds", "kind_quota", "kind_minimum"), own):
+            if isinstance(column, dict) and column:
+                found.setdefault(key, {})[f"{side}s"] = {
+                    names[at]: written(column[at]) for at in sorted(column)
+                }
+    if closing := network.terms.agents[0].may_close:
+        found["may_close"] = [texts[0][at] for at in sorted(closing)]
+    for key, pairs in zip(("block", "fixed"), network.terms.pairs):
+        for (firm, worker), hours in sorted(pairs.items()):
+            rows = found.setdefault(key, {})
+            rows = rows.setdefault("pairs", {}) if key == "block" else rows
+            rows.setdefault(texts[0][firm], {})[texts[1][worker]] = json_amount(hours)
+    return found

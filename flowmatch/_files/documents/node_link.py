@@ -20,7 +20,13 @@ from ..text.json_text import Json
 from ..text.numerals import parse
 from ..text.spelling import look_alikes, notify_alike
 
-_NUMBERS = {*NODE_ATTRIBUTES, *ARC_ATTRIBUTES, *RULE_ATTRIBUTES, DECLARED} - {"group"}
+_NUMBERS = {*NODE_ATTRIBUTES, *ARC_ATTRIBUTES, *RULE_ATTRIBUTES, DECLARED} - {
+    "group",
+    "kind",
+    "kind_quota",
+    "kind_minimum",
+    "may_close",
+}
 
 
 def is_node_link(document: object) -> bool:

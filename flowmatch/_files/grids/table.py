@@ -33,7 +33,8 @@ CORNER = "firm \\ worker"
 """The first cell of a matrix that flowmatch wrote."""
 
 _OWN_HEADER = re.compile(
-    r"(firm|worker|group),(quota|demand|supply)(,(minimum|group|group_key|key|choice \d+))*"
+    r"(firm|worker|group),(quota|demand|supply)(,"
+    r"(minimum|group|group_key|key|block|kind|kind_quota|kind_minimum|may_close|choice \d+))*"
 )
 OWN_PAIRS = ["firm", "worker", "firm_rank", "worker_rank", "capacity", "demand", "supply"]
 """How the header starts in a table of pairs that flowmatch wrote."""

@@ -54,6 +54,14 @@ def finished(
         minimum[f"{side}s"] = (
             apart.spelt_as(names).of(names.labels, side, 0) if apart.source else own.minimum
         )
+    for at, (own, index) in enumerate(zip(agents, (market.firm_index, market.worker_index))):
+        for (term, label), value in own.terms.items():
+            if label in index:
+                account().terms.agents[at].setdefault(term, {})[index[label]] = value
+        account().addresses[at].update(
+            (index[label], x) for label, x in own.email.items() if label in index
+        )
+        account().kind_columns |= {at: own.kind_column} if own.kind_column else {}
     account().stop_if_faulty()
     if groups or any(minimum.values()):
         with located(agents[0].source or agents[1].source or "the minimums"):

@@ -18,13 +18,13 @@ from ..._model.building.rules import Group
 from ..._model.errors import counted, notify
 from ..._model.market import Market
 from ..._model.names import SIDES, Name, other_side
-from ..account import account, fault
+from ..account import account, fault, going_on
 from ..columns.pairs import pair_records
 from ..columns.records import Column, Records
-from ..columns.side_tables import Quotas
+from ..columns.side_tables import Quotas, term_in
 from ..disk import located
 from ..grids.table import OWN_PAIRS, Table, cell
-from ..options import Options
+from ..options import TERM_ROLES, Options
 from ..text.labels import decode_key_cell
 from ..text.numerals import BLANK, UNLIMITED
 from ..text.spelling import ask_alike, look_alikes, notify_alike
@@ -63,6 +63,11 @@ def read_pair_table(
         records.amounts("cost", BLANK, signed=True).take(rows[mutual]),
     )
     groups = _groups(records, firms, workers, agents[0]) if "group_quota" in records else None
+    for role in (role for role in ("block", "fixed") if role in records):
+        account().terms.pairs[f"{role}_hours"] = {
+            (int(firms.agent[rows[at]]), int(workers.agent[rows[at]])): hours
+            for at, hours in records.amounts(role, BLANK).take(rows).entries()
+        }
     account().stop_if_faulty()
     with located(table.source):
         market = assemble(firms.labels, workers.labels, arcs, hours, unreturned)
@@ -199,7 +204,9 @@ def _quotas(records: Records, side: _Side, name: str, apart: Quotas) -> Scaled:
     return scaled(list(values.values()), lambda at: f"{name} of {side.labels[at]!r}")
 
 
-def _texts_by_agent(records: Records, side: _Side, name: str) -> dict[str, str]:
+def _texts_by_agent(
+    records: Records, side: _Side, name: str, strict: bool = True
+) -> dict[str, str]:
     if name not in records:
         return {}
     texts, code = records.labels(name)
@@ -207,7 +214,7 @@ def _texts_by_agent(records: Records, side: _Side, name: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for row in rows[np.sort(np.unique(joined(side.agent[rows], code[rows]), return_index=True)[1])]:
         label, text = side.labels[side.agent[row]], texts[code[row]]
-        if found.setdefault(label, text) != text:
+        if found.setdefault(label, text) != text and strict:
             records.fault(
                 row,
                 name,
@@ -232,6 +239,15 @@ def _about_agents(records: Records, side: _Side, apart: Quotas) -> Quotas:
         }
     if (least := _by_agent(records, side, f"{side.side}_minimum", optional=True)) is not None:
         about.minimum = apart.minimum | dict(zip(side.labels, amounts(least.units, least.scale)))
+    for role, term in TERM_ROLES.items():
+        name = role if (role, side.side) == ("may_close", "firm") else f"{side.side}_{role}"
+        for label, text in _texts_by_agent(records, side, name).items():
+            with going_on(), located(f"{table.source}, {name} of {label!r}"):
+                about.terms[term, label] = term_in(text, role, table.options)
+            about.kind_column = (
+                f"{table.source}: the column {name!r}" if role == "kind" else about.kind_column
+            )
+    about.email |= _texts_by_agent(records, side, f"{side.side}_email", strict=False)
     if side.side == "firm" and "group" in records:
         about.group = apart.group | _texts_by_agent(records, side, "group")
         about.places = dict.fromkeys(about.group, table.source) | apart.places

@@ -15,7 +15,7 @@ from ..account import account, fault, going_on
 from ..columns.agents import agents_of, confirm_name, guess_name, listed_in
 from ..columns.choices import Splitter, find_choices, find_grid
 from ..columns.matrix import Matrix, frame_matrix, is_survey, orient
-from ..columns.quotas import find_marked, find_quota, find_unheaded_quota
+from ..columns.quotas import find_kind, find_marked, find_quota, find_unheaded_quota
 from ..columns.sheet import Sheet, frame, mentions
 from ..columns.side_tables import Quotas, quotas_in, read_by_pair
 from ..disk import located
@@ -177,6 +177,7 @@ def _find_columns(own: _Side, other: _Side, grouped: bool, options: Options) -> 
         sheet.roles |= {"merit": merit[:1]} if merit and "merit" not in sheet.told else {}
     if sheet.header is not None:
         find_quota(sheet, needed=False, elsewhere=bool(own.apart.source))
+        find_kind(sheet, own.side)
     sheet.report()
     return splitter
 
@@ -306,8 +307,11 @@ def _quotas(own: _Side, names: Known, options: Options) -> Quotas:
         return quotas
     joint = {
         key: getattr(quotas, key) | getattr(apart, key)
-        for key in ("places", "names", "minimum", "group", "group_names")
+        for key in ("places", "names", "minimum", "group", "group_names", "terms", "email")
     }
     return replace(
-        apart, word=quotas.word if side_of(quotas.word) is not None else apart.word, **joint
+        apart,
+        kind_column=apart.kind_column or quotas.kind_column,
+        word=quotas.word if side_of(quotas.word) is not None else apart.word,
+        **joint,
     )

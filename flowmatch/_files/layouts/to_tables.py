@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+from itertools import chain, count
+from typing import cast
 
 import numpy as np
 
 from ..._model.amounts import Scaled, amounts
 from ..._model.building.assemble import hours_of
 from ..._model.building.rules import group_rankings
+from ..._model.building.terms import given_in
 from ..._model.errors import InputError
 from ..._model.market import Groups, Market
 from ..._model.names import SIDES
@@ -18,7 +20,7 @@ from ..grids.books.sheet import MAX_CELLS
 from ..grids.delimited import Cell, Rows
 from ..grids.other_tools import TIE
 from ..grids.table import CORNER
-from ..options import VERSION_LINE, version_of
+from ..options import TERM_ROLES, VERSION_LINE, version_of
 from ..text.labels import Labels, key_cells, labels, labels_of
 
 
@@ -44,6 +46,12 @@ def sheets_of(network: Market, layout: str) -> dict[str, Rows]:
         sheets["groups"] = _rows_of(columns | _choice_columns(lists, texts[1]), network)
     for role, rows in pair_amounts(network, *texts).items():
         sheets[role] = [("firm", "worker", role), *rows]
+    for role, pairs in zip(("block", "fixed"), network.terms.pairs if network.terms else ()):
+        if pairs:
+            sheets[role] = [
+                ("firm", "worker", role),
+                *((texts[0][f], texts[1][w], x) for (f, w), x in pairs.items()),
+            ]
     return sheets
 
 
@@ -54,6 +62,12 @@ def _pair_rows(network: Market, texts: Labels) -> Iterator[tuple[Cell, ...]]:
         np.concatenate((network.arc_firm, by_firms.agent, by_workers.other)),
         np.concatenate((network.arc_worker, by_firms.other, by_workers.agent)),
     ]
+    row_of = dict(zip(zip(*(end.tolist() for end in ends)), count())) if network.terms else {}
+    terms = {
+        role: {row_of.setdefault(pair, len(row_of)): hours for pair, hours in pairs.items()}
+        for role, pairs in zip(("block", "fixed"), network.terms.pairs if network.terms else ())
+    }
+    ends = [np.array(end) for end in zip(*row_of)] or ends  # a fixed pair may need a row of its own
     names = network.firms, network.workers
     alone = [np.setdiff1d(np.arange(len(names[i])), ends[i]) for i in (0, 1)]
     ends[0] = np.concatenate((ends[0], alone[0], np.full(len(alone[1]), -1)))
@@ -92,7 +106,11 @@ def _pair_rows(network: Market, texts: Labels) -> Iterator[tuple[Cell, ...]]:
             columns[f"{side}_key"] = by_agent(i, keys)
     for i, side in enumerate(SIDES):
         for title, values in _rule_columns(network, i).items():
-            columns[f"{side}_minimum" if title == "minimum" else title] = by_agent(i, values)
+            columns[title if title in ("group", "may_close") else f"{side}_{title}"] = by_agent(
+                i, values
+            )
+    for role in (role for role in terms if terms[role]):
+        columns[role] = [terms[role].get(row, "") for row in range(len(ends[0]))]
     if groups := network.groups:
         quotas, keys = (
             amounts(groups.quota, network.scale),
@@ -126,6 +144,10 @@ def _rule_columns(network: Market, side: int) -> dict[str, Sequence[Cell]]:
         ]
     if network.groups and side == 0:
         columns["group"] = _by_group(network.groups, labels(network.groups.names))
+    given = given_in(network).agents[side]
+    for role in (role for role, term in TERM_ROLES.items() if term in given):
+        cells = (given[TERM_ROLES[role]].get(at, "") for at in range(len(network.names[side])))
+        columns[role] = ["yes" if value is True else cast("Cell", value) for value in cells]
     return columns
 
 

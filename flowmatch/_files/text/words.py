@@ -63,6 +63,11 @@ MINIMUM = Vocabulary("min mins minimum* minimal* minim[oa] lower least mindest*"
 GROUP = Vocabulary(
     "group supervisor lecturer advis[eo]r department professor teacher gruppe betreuer groupe grupo"
 )
+KIND = Vocabulary("kind type category (time)?slot seniority level role track session period")
+TEAM = Vocabulary("team group party family")
+RULE = Vocabulary("blocks? fixed preassign* locked pinned clos(e|ing) cancel*")
+"""Words for what might be a rule."""
+YES, NO = Vocabulary("yes y true ja oui si ok x 1"), Vocabulary("no n false nein non 0")
 MERIT = Vocabulary("rank ranking merit")
 NAME = Vocabulary("*name names nom nombre nome naam 姓名 氏名 имя")
 FORENAME = Vocabulary("first given firstname forename vorname prenom")

@@ -38,19 +38,31 @@ class Given(NamedTuple):
     def nothing(cls) -> Given:
         return cls(({}, {}), {})
 
+    def with_all(self, other: Given) -> Given:
+        """Where both have a value, the other's counts."""
 
-def with_terms(market: Market, given: Given, *, lenient: bool = False) -> Market:
+        def merged(
+            a: dict[str, dict[_Key, object]], b: dict[str, dict[_Key, object]]
+        ) -> dict[str, dict[_Key, object]]:
+            return {key: a.get(key, {}) | b.get(key, {}) for key in (*a, *b)}
+
+        firms, workers = map(merged, self.agents, other.agents)
+        return Given((firms, workers), merged(self.pairs, other.pairs))
+
+
+def with_terms(
+    market: Market, given: Given, *, lenient: bool = False, check: bool = True
+) -> Market:
     """A graph is read `lenient`ly, since a subgraph may have lost every agent of some kind."""
     terms = _checked(market, given)
     if not any(column for part in (*terms.agents, terms.pairs) for column in part):
         return market
-    for side in (0, 1):
-        for problem in _strange_kinds(market, terms, side):
-            if not lenient:
-                raise InputError(problem)
-            notify(problem)
+    for problem in strange_kinds(market, terms):
+        if not lenient:
+            raise InputError(problem)
+        notify(problem)
     market = with_unlisted_pairs(replace(market, terms=terms))
-    for problem in _contradictions(market):
+    for problem in _contradictions(market) if check else ():
         raise InfeasibleError(problem)
     return market
 
@@ -180,6 +192,11 @@ def limits_text(limits: KindLimits) -> str:
     ):
         return "; ".join(f"{kind}: {show(hours)}" for kind, hours in limits.items())
     return json.dumps({kind: show(hours) for kind, hours in limits.items()})
+
+
+def strange_kinds(market: Market, terms: Terms) -> list[str]:
+    """For each side, a limit on a kind that nobody has, if there is one."""
+    return [problem for side in (0, 1) for problem in _strange_kinds(market, terms, side)]
 
 
 def _strange_kinds(market: Market, terms: Terms, side: int) -> Iterator[str]:

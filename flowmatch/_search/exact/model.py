@@ -38,9 +38,10 @@ class Model:
         self.free = np.flatnonzero((region.low < region.high)[net.arcs])
         counts = (region.high - region.low)[self.free] // self.size[self.free]
         self.variable[self.free] = [program.variable(count) for count in counts.tolist()]
+        self._risky, self._possible = excuses(problem, region)
         self._sums = [self._running_sums(tier) for tier in range(len(net.tiers))]
         self.variable[-1] = self._sum(
-            self._terms(net.owners[0]), int(region.high[-1] - self.base[-1])
+            self.terms(net.owners[0]), int(region.high[-1] - self.base[-1])
         )
         program.require({NO if (self.base > region.high).any() else YES: 1}, 1)
         for edge in np.flatnonzero(region.low > self.base).tolist():
@@ -60,7 +61,7 @@ class Model:
     def hint(self, flow: Array) -> dict[int, int]:
         return dict(enumerate(((flow - self.base)[self.free] // self.size[self.free]).tolist(), 2))
 
-    def _terms(self, edges: Array | slice, weights: Array | None = None) -> dict[int, int]:
+    def terms(self, edges: Array | slice, weights: Array | None = None) -> dict[int, int]:
         variables, sizes = self.variable[edges], self.size[edges]
         free = np.flatnonzero(variables)
         factors = sizes[free] if weights is None else sizes[free].astype(object) * weights[free]
@@ -82,7 +83,10 @@ class Model:
         )
         is_free = self.variable[ladder.order] != NO
         arcs, owner = ladder.order[is_free], limits.tiers[tier].owner
-        cuts = [*np.flatnonzero(np.diff(ladder.first[is_free], prepend=-1)).tolist(), len(arcs)]
+        # Sums are needed only at each owner's end, and at the arcs that they may excuse.
+        before, asked = starts(is_free), self._possible[tier][ladder.order]
+        asked |= bool(self.limits.closes.any()) or self.problem.notion != "weak"
+        cuts = np.union1d(before[ladder.start], before[ladder.past[asked]]).tolist()
         variables, sizes, owners = (
             column[arcs].tolist() for column in (self.variable, self.size, owner)
         )
@@ -93,7 +97,7 @@ class Model:
             terms |= {last[own]: 1} if own in last else {}
             sums[end] = last[own] = self._sum(terms, int(rooms[own]))
         self.variable[edges][list(last)] = list(last.values())
-        before, found = starts(is_free), np.empty(len(owner), dtype=np.int64)
+        found = np.empty(len(owner), dtype=np.int64)
         count = before[ladder.past]
         found[ladder.order] = np.where(
             count > before[ladder.start[owner[ladder.order]]], sums[count], NO
@@ -159,22 +163,25 @@ class Model:
             (t.real | (t.least > 0))[t.above == firm].any() for t in kinds
         ):
             return calm
-        offers = {}
+        offers, sure = {}, 0
         for arc in arcs:
-            block, count = int(limits.block[arc]), int(limits.most[arc] // limits.block[arc])
-            offers[offer := program.variable(count)] = block
-            ways = [self.reaches(offer, count), *(self.lacks(tier, arc, enough) for tier in groups)]
-            for tier in workers:
-                variable, room = (column.item(arc) for column in self._sums[tier])
-                covers = {offer: block, variable: 1}
-                ways.append(
-                    self.lacks(tier, arc, block)
-                    if count == 1
-                    else self._flag(covers, room - block + 1)
-                )
-            program.require(dict.fromkeys(ways, 1), 1)
-        if (most := sum(limits.most[arcs].tolist())) >= least:
-            program.require(offers | {calm: most - least + 1}, None, most)
+            block, count = limits.block.item(arc), limits.most.item(arc) // limits.block.item(arc)
+            ways = {
+                *(self.lacks(tier, arc, enough) for tier in groups),
+                *(self.lacks(tier, arc, block) for tier in workers),
+            }
+            if ways == {NO} and count == 1:
+                sure += block
+            elif YES not in ways:
+                offers[offer := program.variable(count)] = block
+                for tier in workers * (count > 1):
+                    variable, room = (column.item(arc) for column in self._sums[tier])
+                    ways.add(self._flag({offer: block, variable: 1}, room - block + 1))
+                program.require(dict.fromkeys((*sorted(ways), self.reaches(offer, count)), 1), 1)
+        if (
+            most := sum(block * program.most[offer] for offer, block in offers.items())
+        ) + sure >= least:
+            program.require(offers | {calm: most + sure - least + 1}, None, most)
         return calm
 
     def forbid(self, firm: int, coalition: Mapping[int, int]) -> None:
@@ -188,7 +195,7 @@ class Model:
 
     def _clauses(self) -> Iterator[frozenset[int]]:
         """For each arc that may block, Booleans of which one must hold if it does not."""
-        risky, possible = excuses(self.problem, self.region)
+        risky, possible = self._risky, self._possible
         ways: dict[int, list[int]] = defaultdict(list)
         for tier, mask in possible.items():
             for arc in np.flatnonzero(mask).tolist():
@@ -198,6 +205,28 @@ class Model:
         ):
             calm = self._calm(firm) if self.shut.get(firm) else NO
             yield frozenset((*ways[arc], calm)) - {NO}
+
+    def _link(self, tier: int) -> None:
+        """An owner that is full at one level is so at the next, and holds none of it: a tighter LP."""
+        program, own, ladder = (
+            self.program,
+            self.limits.tiers[tier],
+            ladders(self.problem.market)[tier],
+        )
+        asked = self._possible[tier]
+        arcs = ladder.order[(asked | (self.variable[: len(asked)] != NO))[ladder.order]]
+        arcs = arcs[own.quota[own.owner[arcs]] > 1]
+        at, full, next_full = (-1, 0), NO, NO
+        for arc, owner, key in zip(arcs.tolist(), own.owner[arcs].tolist(), own.key[arcs].tolist()):
+            if at != (owner, key):
+                full = next_full = next_full if at[0] == owner else NO
+                at = owner, key
+            if full != NO and (variable := self.variable.item(arc)) != NO:
+                program.require({variable: 1, full: (most := program.most[variable])}, None, most)
+            if asked[arc] and (flag := self.lacks(tier, arc, 1)) not in (next_full, NO):
+                if next_full != NO:
+                    program.require({flag: 1, next_full: -1}, 0)
+                next_full = flag
 
     def _strong_clauses(self) -> Iterator[frozenset[int]]:
         """One end loses by more of the pair, or neither gains."""
@@ -209,7 +238,7 @@ class Model:
                 better = np.append(own[tier.key[own] < tier.key[arc]], arc)
                 loses.append(
                     self._flag(
-                        self._terms(better),
+                        self.terms(better),
                         int(tier.quota[tier.owner[arc]] - self.base[better].sum()),
                     )
                 )
@@ -227,6 +256,8 @@ class Model:
             clauses = Counter(
                 self._clauses() if self.problem.notion == "weak" else self._strong_clauses()
             )
+            for tier in range(len(self.limits.tiers)):
+                self._link(tier)
             always = clauses.pop(frozenset(), 0)
             for clause, count in clauses.items():
                 terms[blocks := program.variable() if count + always <= cap else NO] = count
@@ -234,7 +265,7 @@ class Model:
             return terms, always
         constant = aim.value(self.problem, base)
         if isinstance(aim, Linear):
-            return self._terms(aim.edges, aim.weights), constant
+            return self.terms(aim.edges, aim.weights), constant
         if isinstance(aim, Regret):
             worst = program.variable(max(cap - constant, 0))
             for arc in self.free[aim.ranks[self.free] > constant].tolist():

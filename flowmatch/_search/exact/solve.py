@@ -19,7 +19,8 @@ from .task import Answer, Task
 _FEW_UNITS, _MOST_UNITS = 10_000, 2**31
 """CP-SAT's time and memory can grow with the range of a variable. Past the first of these it is used
 only where flows cannot be, and past the second, never."""
-_ARC_WORK, _ROW_WORK = 2e-6, 3e-5
+_ARC_WORK, _ROW_WORK, _SOLVER_WORK = 3e-6, 6e-5, 3
+_LEAN = 100
 
 
 def solve_exactly(task: Task) -> Answer:
@@ -49,29 +50,29 @@ def _by_program(task: Task) -> Answer | None:
         program.require(terms, None, cap - constant)
     for variable, cost in terms.items():
         program.cost[variable] = cost
+    if task.lean is not None:
+        program.cost = [cost * _LEAN * int(task.lean.max(initial=1)) for cost in program.cost]
+        for variable, cost in model.terms(task.problem.net.arcs, task.lean).items():
+            program.cost[variable] += cost
     if not program.fits():
         return None
     hint, best = None if task.hint is None else model.hint(task.hint), None
     known: list[dict[int, int]] = []
     while True:
+        budget = max(task.work - work, task.work / 4) / _SOLVER_WORK
         found = minimise(
-            program,
-            work=max(task.work - work, task.work / 4),
-            seed=task.seed,
-            hint=hint,
-            stop=task.stop,
+            program, work=budget, seed=task.seed, hint=hint, stop=task.stop, style=task.style
         )
-        work += found.work + _ROW_WORK * len(program.rows)
+        work += _SOLVER_WORK * found.work + _ROW_WORK * len(program.rows)
+        bound = found.bound + constant if math.isfinite(found.bound) else found.bound
+        bound = bound if task.lean is None else -math.inf
         if found.x is None:
-            return Answer(
-                best, found.bound + constant if math.isfinite(found.bound) else found.bound, work
-            )
+            return Answer(best, bound, work)
         flow, count = model.flow(found.x), len(known)
         if task.allows(flow):
             best = flow
-        if (
-            best is not flow
-            or task.aims[-1].value(task.problem, flow) > program.value(found.x) + constant
+        if best is not flow or task.aims[-1].value(task.problem, flow) > constant + sum(
+            c * found.x[at] for at, c in terms.items()
         ):
             units = flow[task.problem.net.arcs]
             offer = offers(limits, units, room := rooms(limits, units))
@@ -82,4 +83,4 @@ def _by_program(task: Task) -> Answer | None:
                     model.forbid(firm, coalition)
                     known.append(coalition)
         if len(known) == count or work > task.work or task.stop():
-            return Answer(best, found.bound + constant, work)
+            return Answer(best, bound, work)

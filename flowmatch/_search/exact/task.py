@@ -14,7 +14,8 @@ from ..problem import Problem
 class Task(NamedTuple):
     """Make the last aim least, among the plans in the region that keep every aim within its cap.
 
-    It ends after so much `work`, counted in about seconds, or once `stop` says so.
+    It ends after so much `work`, counted in about seconds, or once `stop` says so. Among equal plans it
+    may prefer a low sum of hours times `lean`, and then it gives no bound.
     """
 
     problem: Problem
@@ -25,6 +26,8 @@ class Task(NamedTuple):
     stop: Callable[[], bool]
     seed: int = 0
     hint: Array | None = None
+    lean: Array | None = None
+    style: str = "branch"  # as in `minimise`
 
     @property
     def is_stable(self) -> bool:

@@ -8,16 +8,15 @@ from itertools import cycle
 
 import numpy as np
 
-from ..._model.arrays import Array, dense_ranks
-from ..._model.market import Market
-from ..._model.tiers import ladders
+from ..._model.arrays import Array
 from ..aims import Blocking, Hours
+from ..cutoffs import depth
 from ..exact.task import Answer, Task
 from .blocked_kernel import walk_for_peace
 from .board import BEST, SCORE, SEED, Walk, board_of, walk_from
 from .most_kernel import walk_for_hours
 
-_SLICE, _SLICE_WORK = 10_000_000, 0.05
+_SLICE, _SLICE_WORK = 10_000_000, 0.08
 
 
 def walk_for(task: Task) -> Callable[[Task], Answer] | None:
@@ -26,7 +25,7 @@ def walk_for(task: Task) -> Callable[[Task], Answer] | None:
     if problem.market.terms or problem.bounds or problem.limits.most.dtype.hasobject:
         return None
     if kinds == [Blocking, Hours] and task.is_stable and not problem.market.minimum:
-        return _Walker(task, _depth(problem.market))
+        return _Walker(task, depth(problem.market))
     if kinds == [Blocking] and all(
         np.array_equal(a[:-1], b[:-1]) for a, b in zip(task.region, problem.region)
     ):
@@ -37,11 +36,11 @@ def walk_for(task: Task) -> Callable[[Task], Answer] | None:
 class _Walker:
     """For hours if it is given each arc's `depth`, and otherwise for peace."""
 
-    def __init__(self, task: Task, depth: Array | None) -> None:
+    def __init__(self, task: Task, depths: Array | None) -> None:
         self.board, self.value = board_of(task.problem.limits), math.inf
         self.walk: Walk | None = None
         # Leaning to less depth helps on some markets and hinders on others, so the walk does both in turn.
-        self.leanings = None if depth is None else cycle([0 * depth] * 4 + [depth] * 12)
+        self.leanings = None if depths is None else cycle([0 * depths] * 4 + [depths] * 12)
 
     def _restart(self, task: Task) -> Walk:
         problem, seed = (
@@ -72,13 +71,3 @@ class _Walker:
         flow = task.problem.net.flow_of(walk.hours if self.leanings else self.best)
         self.value = task.aims[-1].value(task.problem, flow)
         return Answer(flow, -math.inf, work)
-
-
-def _depth(market: Market) -> Array:
-    """How many ties lie above each arc, on the side whose ties are larger.
-
-    The fewer of that side want what they lack, the more of the other side's choices are left open.
-    """
-    sizes = [int((ladder.past - ladder.first).sum()) for ladder in ladders(market)]
-    side = int(sizes[1] >= sizes[0])
-    return dense_ranks(market.ends[side], market.ranks[side]) - 1
