@@ -54,12 +54,14 @@ from ._model.names import Agent, SubAgent
 from ._report.page import write_report
 from ._roommates.solve import stable_roommates
 from ._search.best import Search, best_plan, least_blocked_plan, max_stable_plan
+from ._search.compare import compare
 from ._search.improve import improve
 from ._solve.stable_plan import stable_plan
 from ._solvers.plan_flows import Shortfall
 from ._stability.blocking import BlockingCycle, augment, blocking_cycles, is_stable
 from ._stability.explain import Explanation, Reason, explain
 from ._stability.proposals import Proposal, proposals
+from ._stability.standing import Cutoffs, cutoffs, waiting_list
 from ._transport.feasibility import Feasibility, feasibility
 from ._transport.polytope import Polytope, stable_polytope
 from ._transport.transport import assignment_plan, assignment_problem, transportation_plan
@@ -67,6 +69,7 @@ from ._transport.transport import assignment_plan, assignment_problem, transport
 __all__ = [
     "Agent",
     "BlockingCycle",
+    "Cutoffs",
     "Equivalence",
     "Explanation",
     "Feasibility",
@@ -100,8 +103,10 @@ __all__ = [
     "capacity_matrix",
     "chain",
     "choice",
+    "compare",
     "contract",
     "count_stable_plans",
+    "cutoffs",
     "cycles_into_chain",
     "draw",
     "draw_block_matrix",
@@ -160,6 +165,7 @@ __all__ = [
     "to_tikz",
     "transportation_plan",
     "violations",
+    "waiting_list",
     "write",
     "write_plan",
     "write_report",

@@ -125,25 +125,29 @@ class Ruled:
 
     @cached_property
     def limits(self):
-        """Each is the owner's order on some pairs, and an amount."""
+        """Each is the owner's order on some pairs, an amount, and the owner's side."""
         found = [
-            ({a: 0}, self.capacity.get(a, inf) if a in self.listed else self.fixed[a])
+            ({a: 0}, self.capacity.get(a, inf) if a in self.listed else self.fixed[a], None)
             for a in self.arcs
         ]
         for side, own in enumerate(self.sides):
             for v in own:
                 found.append(
-                    ({a: self.ranks(a)[side] for a in self.arcs if a[side] == v}, self.quota[v])
+                    (
+                        {a: self.ranks(a)[side] for a in self.arcs if a[side] == v},
+                        self.quota[v],
+                        side,
+                    )
                 )
                 for kind in "AB":
                     table = self.kind_quota.get(v, {})
                     order = {a: self.ranks(a)[side] for a in self._of_kind(v, side, kind)}
-                    found.append((order, table.get(kind, table.get("*", inf))))
+                    found.append((order, table.get(kind, table.get("*", inf)), side))
         for group in self.groups.values():
             found.append(
-                ({a: self.ranks(a) for a in self.arcs if a[0] in group["firms"]}, group["quota"])
+                ({a: self.ranks(a) for a in self.arcs if a[0] in group["firms"]}, group["quota"], 0)
             )
-        return [(order, most) for order, most in found if order and most < inf]
+        return [limit for limit in found if limit[0] and limit[1] < inf]
 
     def load(self, plan, v):
         return sum(x for pair, x in plan.items() if v in pair)
@@ -158,7 +162,7 @@ class Ruled:
         return firm in self.closing and not self.load(plan, firm)
 
     def fits(self, plan):
-        return all(sum(plan.get(a, 0) for a in order) <= most for order, most in self.limits)
+        return all(sum(plan.get(a, 0) for a in order) <= most for order, most, _ in self.limits)
 
     def is_plan(self, plan):
         return (
@@ -183,14 +187,14 @@ class Ruled:
             ]
         return [plan for plan in found if self.is_plan(plan)]
 
-    def room(self, plan, pair):
+    def room(self, plan, pair, side=None):
         return min(
             most
             - sum(
                 plan.get(a, 0) if order[a] <= order[pair] else self.fixed.get(a, 0) for a in order
             )
-            for order, most in self.limits
-            if pair in order
+            for order, most, owner in self.limits
+            if pair in order and (side is None or owner in (side, None))
         )
 
     def blocking(self, plan):

@@ -15,6 +15,7 @@ import click
 from .. import __version__
 from .._model.errors import FlowmatchError, InfeasibleError, Notice
 from .check import check, explain
+from .compare import compare
 from .convert import convert
 from .draw import draw
 from .expand import expand
@@ -32,6 +33,7 @@ from .text import harmless
         solve,
         check,
         explain,
+        compare,
         report,
         inspect,
         template,

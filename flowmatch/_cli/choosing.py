@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import wraps
 from typing import NamedTuple, cast
@@ -88,11 +88,12 @@ _OPTIONS = [
 
 
 class Chosen(NamedTuple):
-    """A plan, lines that say how good it is, and the hours of the plan before it."""
+    """A plan, lines that say how good it is, the hours of the plan before it, and its goals in words."""
 
     plan: Allocation
     remarks: list[str]
     previous: dict[Pair, Amount] | None = None
+    goals: Sequence[str] = ()
 
 
 @dataclass
@@ -142,7 +143,7 @@ class Choice:
         )
         if self.trading:
             return found._replace(
-                plan=allocation_of(improve(inputs.network, found.plan, self.trading))
+                goals=(), plan=allocation_of(improve(inputs.network, found.plan, self.trading))
             )
         return found
 
@@ -181,7 +182,8 @@ class Choice:
             clock, stable = Clock(self.time_limit, self.seed or 0, True), name in _STABLE
             goals = _STABLE[name] if stable else _LEAST_BLOCKED[name]
             found = search(network, goals, clock, bounds, alone=not stable, stable=stable)
-        return Chosen(allocation_of(found.plan), self._remarks(network, found), previous)
+        lines = goal_lines(network, found.values, found.bounds)
+        return Chosen(allocation_of(found.plan), self._remarks(network, found), previous, lines)
 
     def _remarks(self, network: Market, found: Search) -> list[str]:
         name, within = self.name, " within these bounds" * bool(self.force or self.forbid)

@@ -107,7 +107,7 @@ class Inputs:
 
 
 def takes_problem(then: str = "") -> Callable[[Action], Action]:
-    """Give a command PROBLEM or its stand-ins, `then` one more file; "[PLAN]" may be left out."""
+    """Give a command PROBLEM or its stand-ins, `then` more files; "[PLAN]" may be left out."""
     usage = f"PROBLEM {then}".strip()
 
     def decorate(command: Action) -> Action:
@@ -120,7 +120,10 @@ def takes_problem(then: str = "") -> Callable[[Action], Action]:
                 reading["delimiter"] = "\t"
             in_parts = bool(reading.keys() & PREFERENCES)
             problem, rest = (None, files) if in_parts or not files else (files[0], files[1:])
-            if not (in_parts or files) or not then[:1].isalpha() <= len(rest) <= bool(then):
+            least, most = (
+                (2, len(rest)) if then.endswith("...") else (then[:1].isalpha(), bool(then))
+            )
+            if not (in_parts or files) or not least <= len(rest) <= most:
                 raise click.UsageError(
                     f"expected {usage}; options such as --firm-scores can take the place of PROBLEM"
                 )

@@ -31,7 +31,7 @@ def solve(inputs: Inputs, choice: Choice, form: str | None, output: str | None) 
     suffix = Path(output or "").suffix.lower()[1:]
     if form and suffix == "xlsx":
         raise click.UsageError(f"--format {form} cannot be written to a workbook; leave it out")
-    plan, remarks, previous = choice.made(inputs)
+    plan, remarks, previous, _ = choice.made(inputs)
     if not choice.by_proposals:
         cycles = map(describe_cycle, blocking_cycles(inputs.network, plan))
         faults = list(listed(cycles, len(blocking_arcs(plan))))

@@ -9,14 +9,16 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._files.disk import save
 from .._files.plans import plan_rows
 from .._files.text.labels import labels
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amounts, show
-from .._model.errors import counted
+from .._model.errors import counted, plural, some
 from .._model.names import Name, Pair, without_controls
-from .._stability.blocking import ADVERBS, BlockingCycle, blocking_arcs
+from .._stability.blocking import ADVERBS, BlockingCycle, blocking_arcs, uneven_push
 from .._transport.feasibility import why_not_saturating
 
 SHOWN = 50
@@ -67,10 +69,18 @@ def plan_table(plan: Allocation) -> Iterator[str]:
 
 
 def hours_left(plan: Allocation) -> Iterator[str]:
+    if (
+        closed := [plan.market.firms[at] for at in np.flatnonzero(plan.closed)]
+        if plan.market.terms
+        else []
+    ):
+        yield f"{counted(len(closed), plan.market.sides[0])} closed: {some(closed, SHOWN)}"
     for side, names, spare in zip(plan.market.sides, plan.market.names, plan.spare):
         left = zip(labels(names), amounts(spare, plan.scale)) if spare.any() else ()
         if entries := [f"{label} ({show(hours)})" for label, hours in left if hours]:
-            line = f"{counted(len(entries), side)} with hours left: {entries[0]}"
+            line = (
+                f"{counted(len(entries), side)} with {plural(plan.market.unit)} left: {entries[0]}"
+            )
             for entry in entries[1:]:
                 if len(line) + len(entry) > 96:
                     yield f"{line},"
@@ -82,14 +92,18 @@ def hours_left(plan: Allocation) -> Iterator[str]:
 
 def verdict(plan: Allocation, notion: str = "weak") -> Iterator[str]:
     blocked = len(blocking_arcs(plan, notion))
-    size = f"{counted(show(plan.total_hours), 'hour')} in {counted(len(plan.arcs), 'pair')}"
+    size = (
+        f"{counted(show(plan.total_hours), plan.market.unit)} in {counted(len(plan.arcs), 'pair')}"
+    )
     if plan.market.has_cost.any():
         size += f", at a cost of {show(plan.cost)}"
     if blocked:
         state = f"not {ADVERBS[notion]}stable: it has {counted(blocked, 'blocking pair')}"
     else:
         state = f"{ADVERBS[notion]}stable" + (
-            ", and every quota is filled" if plan.is_saturating else ", with hours left over"
+            ", and every quota is filled"
+            if plan.is_saturating
+            else f", with {plural(plan.market.unit)} left over"
         )
     yield f"{size}. The plan is {state}."
     if not blocked and not plan.is_saturating:
@@ -98,7 +112,8 @@ def verdict(plan: Allocation, notion: str = "weak") -> Iterator[str]:
 
 def describe_cycle(cycle: BlockingCycle) -> str:
     (firm, worker), route = cycle.pair, " -> ".join(map(str, cycle.nodes + cycle.nodes[:1]))
-    return f"{firm} and {worker} block: push {counted(show(cycle.delta), 'hour')} round {route}"
+    text = f"{firm} and {worker} block: push {counted(show(cycle.delta), 'hour')} round {route}"
+    return text + uneven_push(cycle)
 
 
 def listed(faults: Iterable[str], count: int, every: bool = False) -> Iterator[str]:

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amount, amounts, show
 from .._model.arrays import totals
-from .._model.errors import counted, plural, some
+from .._model.errors import capitalised, counted, plural, some
+from .._model.market import Market
+from .._model.tiers import limits_of
+from .._search.best import best_plan
+from .._search.bounds import hours_to_gain
 from .._stability.blocking import blocking_arcs
 from .._stability.explain import Reasons
+from .._stability.standing import Waiting, worst_ranks
 from .._transport.feasibility import why_not_saturating
 from .grids.delimited import Cell, Rows
 from .text.labels import clean, labels_of
@@ -29,53 +36,84 @@ def ordinal(number: int) -> str:
     return f"{number}{ending}"
 
 
-def hours_by_rank(plan: Allocation, side: int) -> list[tuple[str, Amount]]:
+def hours_by_rank(plan: Allocation, side: int, worst: int = 0) -> list[tuple[str, Amount]]:
     """A side's hours at its first choices, its second, and so on; the later ones in classes."""
     ranks = plan.market.ranks[side][plan.arcs]
-    worst = int(ranks.max(initial=1))
+    worst = worst or int(ranks.max(initial=1))
     lows = list(range(1, worst + 1)) if worst <= 8 else [low for low in _STEPS if low <= worst]
     highs = [low - 1 for low in lows[1:]] + [worst]
-    sums = totals(np.searchsorted(lows, ranks, side="right") - 1, plan.units, len(lows))
+    sums = totals(np.searchsorted(lows, ranks, side="right") - 1, plan.units, len(lows) + 1)
     names = (
         ordinal(low) if low == high else f"{ordinal(low)}–{ordinal(high)}"
         for low, high in zip(lows, highs)
     )
-    return list(zip(names, amounts(sums, plan.scale)))
+    unlisted = ["unlisted"] * bool(plan.market.terms and not plan.market.ranks[side].all())
+    return list(zip([*names, *unlisted], amounts(sums, plan.scale)))
+
+
+def remarks_on(market: Market, plan: Allocation | None, side: int) -> list[list[str]]:
+    """For each agent of a side: its kind, and that it is closed or may close."""
+    found: list[list[str]] = [[] for _ in market.names[side]]
+    if market.terms:
+        for at, kind in market.terms.agents[side].kind.items():
+            found[at].append(kind)
+        closes = limits_of(market).closes if plan is None else plan.closed
+        for at in () if side else np.flatnonzero(closes).tolist():
+            found[at].append("may close" if plan is None else "closed")
+    return found
 
 
 def facts(plan: Allocation) -> list[tuple[str, str]]:
+    """What the reader can act on comes first."""
     market, blocked = plan.market, len(blocking_arcs(plan))
-    firms, workers = map(plural, market.sides)
+    (firms, workers), units = map(plural, market.sides), capitalised(plural(market.unit))
     wanted, offered = (show(amount(quota.sum(), market.scale)) for quota in market.quotas)
-    rows = [
-        (
-            "Hours placed",
-            f"{show(plan.total_hours)} of the {wanted} that {firms} want; {workers} offer {offered}",
-        ),
-        (
-            "Stable",
-            f"No: it has {counted(blocked, 'blocking pair')}"
-            if blocked
-            else "Yes: no pair would both gain by more hours together",
-        ),
-    ]
+    placed = (
+        f"{show(plan.total_hours)} of the {wanted} that {firms} want; {workers} offer {offered}"
+    )
+    rows = [("Places filled" if market.unit == "place" else "Hours placed", placed)]
+    if not blocked and (gain := hours_to_gain(plan)):
+        rows += _more(plan, gain)
     if plan.is_saturating:
-        rows.append(("Hours left", "None: every quota is filled"))
+        rows.append((f"{units} left", "None: every quota is filled"))
     else:
-        short = (
-            counted(int(np.count_nonzero(spare)), word)
-            for spare, word in zip(plan.spare, market.sides)
-            if spare.any()
-        )
+        counts = ((int(np.count_nonzero(plan.spare[side])), market.sides[side]) for side in (1, 0))
+        short = " and ".join(counted(count, word) for count, word in counts if count)
         rows.append(
-            (
-                "Hours left",
-                f"{' and '.join(short)}." + ("" if blocked else f" {why_not_saturating(plan)}"),
-            )
+            (f"{units} left", f"{short}." + ("" if blocked else f" {why_not_saturating(plan)}"))
         )
+    stable = f"Yes: no pair would both gain by more {plural(market.unit)} together"
+    rows.append(
+        ("Stable", f"No: it has {counted(blocked, 'blocking pair')}" if blocked else stable)
+    )
+    if closed := [market.firms[at] for at in np.flatnonzero(plan.closed)] if market.terms else []:
+        rows.append(("Closed", some(closed, 40)))
+    if fixed := market.pairs(np.flatnonzero(plan.limits.fixed)) if market.terms else []:
+        rows.append(("Fixed", some([f"{firm} and {worker}" for firm, worker in fixed], 20, "; ")))
     if market.has_cost.any():
         rows.append(("Cost", show(plan.cost)))
     return rows
+
+
+def _more(plan: Allocation, gain: Amount) -> list[tuple[str, str]]:
+    """With ties, stable plans differ in size. A first answer shows whether this one can be beaten."""
+    found = best_plan(plan.market, "hours", time_limit=0, progress=False)
+    sure = found.value - plan.total_hours if not found.values["blocking"] else 0
+    most = min(gain, found.bound - plan.total_hours) if not found.values["blocking"] else gain
+    if most <= 0:
+        return []
+    text = f"Another stable plan might place up to {show(most)} more"
+    if sure > 0:
+        text = (
+            f"Another stable plan places {show(sure)} more"
+            + f", and one might place {show(most)} more" * (most > sure)
+        )
+    return [
+        (
+            "Room to improve",
+            f"{text}. To search, give --optimal best, with --time-limit to search longer.",
+        )
+    ]
 
 
 def plan_sheets(plan: Allocation) -> dict[str, Rows]:
@@ -88,11 +126,14 @@ def plan_sheets(plan: Allocation) -> dict[str, Rows]:
         summary += [
             (),
             *(
-                (f"Hours at the {plural(word)}' {rank} choice", hours)
+                (f"{capitalised(plural(market.unit))} at the {plural(word)}' {rank} choice", hours)
                 for rank, hours in hours_by_rank(plan, side)
             ),
         ]
-        rows: list[Sequence[Cell]] = [(word, "quota", "placed", "left", "with")]
+        rows: list[Sequence[Cell]] = [
+            (word, "quota", "placed", "left", "with", *("cutoff", "waiting list") * (not side))
+        ]
+        waiting, worst = Waiting(plan, side), worst_ranks(plan, side)
         label = dict(zip(market.names[1 - side], texts[1 - side]))
         numbers = (
             amounts(market.quotas[side], market.scale),
@@ -104,7 +145,13 @@ def plan_sheets(plan: Allocation) -> dict[str, Rows]:
             lot = [
                 f"{label[other]} ({show(hours)})" for other, hours in plan.lot(side, name).items()
             ]
-            rows.append((text, quota, used, spare, some(lot, 200, "; ")[:30_000]))
+            queue = [] if side else [texts[1][other] for other in waiting.partners(agent)]
+            standing = (
+                ("closed" if plan.closed[agent] else worst[agent] or "", _in_a_cell(queue))
+                if not side
+                else ()
+            )
+            rows.append((text, quota, used, spare, _in_a_cell(lot), *standing))
             if spare:
                 choices = reasons.choices(side, agent)
                 why = [
@@ -128,3 +175,8 @@ def plan_sheets(plan: Allocation) -> dict[str, Rows]:
         title: [[clean(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
         for title, rows in (sheets | {"hours left": left[:1_000_000]}).items()
     }
+
+
+def _in_a_cell(names: Sequence[str]) -> str:
+    """As many as a cell has room for, and a count of the rest."""
+    return some(names, bisect(list(accumulate(len(name) + 2 for name in names)), 16_000), "; ")

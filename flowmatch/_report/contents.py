@@ -23,6 +23,7 @@ from .._drawing.marks.styles import DETAILED, NAMED
 from .._drawing.render.svg import to_svg
 from .._expansion.copies import Copies
 from .._expansion.rounds import lift_rounds
+from .._files.summary import remarks_on
 from .._files.text.labels import labels_of
 from .._lattice.rotations import apply, find_rotations
 from .._model.allocation import Allocation
@@ -31,9 +32,11 @@ from .._model.arrays import Array, starts
 from .._model.building.ties import untied
 from .._model.errors import FlowmatchError, capitalised, counted, plural, some
 from .._model.faces.plan import as_allocation
+from .._model.market import MINIMUMS
 from .._model.names import name_of
-from .._stability.blocking import blocking_arcs, cycles_of
+from .._stability.blocking import blocking_arcs, cycles_of, uneven_push
 from .._stability.explain import Reasons
+from .._stability.standing import Waiting
 
 _MOST_CHOICES, _MOST_DRAWN, _MOST_HOURS, _MOST_BLOCKING, _MOST_STEPS = (
     150_000,
@@ -46,14 +49,16 @@ _FRAME_BYTES = 2_000_000
 
 
 class Contents:
-    """`data` goes to the script, `figures` into the page, and `left_out` says why a part is missing."""
+    """`data` goes to the script, `figures` into the page, and the rest say why a part is cut or missing."""
 
     def __init__(self, plan: Allocation) -> None:
         self.plan, self.market = plan, plan.market
         self.figures: dict[str, str] = {}
         self.left_out: dict[str, str] = {}
+        self.missing: dict[str, str] = {}
         self.data: dict[str, object] = {
             "sides": self.market.sides,
+            "unit": capitalised(plural(self.market.unit)),
             "firms": len(self.market.firms),
             "names": [text for side in labels_of(self.market) for text in side],
         }
@@ -68,7 +73,7 @@ class Contents:
             try:
                 add()
             except _LeftOut as why:
-                self.left_out[part] = f"Left out: {why}."
+                self.missing[part] = str(why)
 
     def _ends(self, arcs: Sequence[int]) -> list[list[int]]:
         ends = (
@@ -78,7 +83,10 @@ class Contents:
         return cast("list[list[int]]", np.column_stack(ends).tolist())
 
     def _agents(self) -> None:
-        """Each agent has its hours, its quota, what is left, and rows of partner, rank, hours and reason."""
+        """Each agent has its hours, its quota, what is left, its choices, its waiting list, and remarks.
+
+        A choice is a row of partner, rank, hours and reason.
+        """
         market, plan, reasons = self.market, self.plan, Reasons(self.plan)
         whole = (
             2 * len(market.arc_firm) + sum(len(c.agent) for c in market.unreturned) <= _MOST_CHOICES
@@ -97,6 +105,8 @@ class Contents:
                 if arc < 0
                 else reasons.for_pair(market.arc_firm[arc], market.arc_worker[arc], arc).text
             )
+            if arc >= 0 and market.firm_rank[arc] and (fixed := plan.limits.fixed[arc]):
+                text = f"they have {show(amount(fixed, plan.scale))} fixed; {text}"
             return number[capitalised(text)]
 
         agents = []
@@ -105,13 +115,15 @@ class Contents:
                 map(show, amounts(units, plan.scale))
                 for units in (plan.used[side], plan.rescaled(market.quotas[side]), plan.spare[side])
             )
+            waiting, remarks = Waiting(plan, side), remarks_on(market, plan, side)
             for agent, own in enumerate(zip(*numbers)):
                 rows = [
                     [other + offset, rank, hours.get(arc, ""), reason(arc)]
                     for rank, other, arc in reasons.choices(side, agent)
                     if whole or arc in hours
                 ]
-                agents.append([*own, rows])
+                queue = [other + offset for other in waiting.partners(agent)] if whole else []
+                agents.append([*own, rows, queue, remarks[agent]])
         self.data |= {"agents": agents, "unreturned": reason(-1), "reasons": list(number)}
 
     def _network(self) -> None:
@@ -126,7 +138,8 @@ class Contents:
                 "nodes": [at[node] for node in cycle.nodes],
                 "forward": self._forward([at[node] for node in cycle.nodes]),
                 "text": f"Push {counted(show(cycle.delta), 'hour')} round "
-                + " → ".join(str(name_of(node)) for node in (*cycle.nodes, cycle.nodes[0])),
+                + " → ".join(str(name_of(node)) for node in (*cycle.nodes, cycle.nodes[0]))
+                + uneven_push(cycle),
             }
             for pair, cycle in zip(self._ends(blocking[:_MOST_BLOCKING]), cycles)
         ]
@@ -168,8 +181,8 @@ class Contents:
     def _strict(self) -> Allocation:
         """The same hours in a market that can be expanded."""
         market, plan = self.market, self.plan
-        if market.groups:
-            raise _LeftOut("the expansion into sub-agents is not defined for groups")
+        for rule in (rule for rule in market.rules if rule != MINIMUMS):
+            raise _LeftOut(f"the expansion into sub-agents is not defined for {rule}")
         if plan.scale != 1:
             raise _LeftOut("the expansion into sub-agents needs whole hours")
         if max(int(quota.sum()) for quota in market.quotas) > _MOST_HOURS:
@@ -192,10 +205,7 @@ class Contents:
             (firm, worker + len(self.market.firms), firm_copy, worker_copy, *places)
         ).tolist()
         if int(plan.market.clipped_capacity().sum()) > 5 * DETAILED:
-            raise _LeftOut(
-                "the figure of all the sub-agents would be too dense, "
-                "but any agent or pair above can be unfolded"
-            )
+            raise _LeftOut("a figure of all the sub-agents would be too dense")
         self._draw(
             "expansion",
             expansion_scene(Expanded(plan.market, plan), "auto", None),
@@ -220,8 +230,10 @@ class Contents:
 
     def _rotations(self) -> None:
         market = self.market
-        if market.groups or not market.is_strict:
-            raise _LeftOut("the lattice of stable plans needs strict preferences and no groups")
+        if market.groups or market.terms or not market.is_strict:
+            raise _LeftOut(
+                "the lattice of stable plans needs strict preferences, and no rule but minimums"
+            )
         found = find_rotations(replace(market, minimum=None))
         if not found.rotations:
             self.left_out["rotations"] = "There is only one stable plan."

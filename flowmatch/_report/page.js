@@ -74,22 +74,37 @@ function unfolding(label, agent, partner) {
   return details;
 }
 
-function select(agent) {
-  const [hours, quota, left, choices] = data.agents[agent], side = sideOf(agent);
-  const head = ["Rank", data.sides[1 - side].replace(/^./, (c) => c.toUpperCase()), "Hours", "Why no more"];
+function choiceTable(agent, choices, places) {
+  const head = ["Rank", data.sides[1 - sideOf(agent)].replace(/^./, (c) => c.toUpperCase()), data.unit, "Why no more"];
   const body = make("tbody");
   for (const [partner, rank, given, reason] of choices) {
     const more = given && data.matched ? [unfolding("Unfold this pair", agent, partner)] : [];
-    body.append(make("tr", { class: given ? "held" : "" }, make("td", {}, rank), make("td", {}, agentButton(partner)),
-      make("td", {}, given || "0"), make("td", {}, data.reasons[reason], ...more)));
+    const waits = places.has(partner) ? [make("b", {}, "Waiting. ")] : [];
+    body.append(make("tr", { class: given ? "held" : "" }, make("td", {}, rank || "–"), make("td", {}, agentButton(partner)),
+      make("td", {}, given || "0"), make("td", {}, ...waits, data.reasons[reason], ...more)));
   }
+  return make("table", {}, make("thead", {}, make("tr", {}, ...head.map((text) => make("th", {}, text)))), body);
+}
+
+// A long list shows those held, then those waiting, and folds the rest.
+function choiceRows(agent, choices, waiting) {
+  const places = new Set(waiting);
+  if (choices.length <= 12) return [choiceTable(agent, choices, places)];
+  const held = choices.filter((choice) => choice[2]), others = choices.filter((choice) => !choice[2]);
+  const queue = others.filter((choice) => places.has(choice[0])), rest = others.filter((choice) => !places.has(choice[0]));
+  const folded = make("details", { class: "rest" }, make("summary", {}, `${rest.length} more, neither held nor waiting`));
+  folded.addEventListener("toggle", () => folded.append(choiceTable(agent, rest, places)), { once: true });
+  return [held.length + queue.length ? choiceTable(agent, [...held, ...queue], places) : "", rest.length ? folded : ""];
+}
+
+function select(agent) {
+  const [hours, quota, left, choices, waiting, remarks] = data.agents[agent], side = sideOf(agent);
+  const queue = waiting.length ? ` ${waiting.length} waiting.` : "";
   one("#agent").replaceChildren(
-    make("h3", { tabindex: -1 }, data.names[agent], " ", make("small", {}, data.sides[side])),
-    make("p", {}, `Hours: ${hours} of ${quota}, with ${left === "0" ? "none" : left} left.`),
+    make("h3", { tabindex: -1 }, data.names[agent], " ", make("small", {}, `(${[data.sides[side], ...remarks].join(", ")})`)),
+    make("p", {}, `${data.unit}: ${hours} of ${quota}, with ${left === "0" ? "none" : left} left.${queue}`),
     hours !== "0" && data.matched ? unfolding("Unfold into sub-agents", agent) : "",
-    choices.length
-      ? make("div", { class: "rows" }, make("table", {}, make("thead", {}, make("tr", {}, ...head.map((text) => make("th", {}, text)))), body))
-      : make("p", {}, "There is no choice to show."));
+    choices.length ? make("div", { class: "rows" }, ...choiceRows(agent, choices, waiting)) : make("p", {}, "There is no choice to show."));
   const arcs = choices.filter((choice) => choice[3] !== data.unreturned);
   const links = arcs.map(([partner, , given]) => [agent, partner, given ? "on" : "off"]).sort((a, b) => a[2].localeCompare(b[2]));
   lightNetwork(links, [agent], data.names[agent]);
@@ -111,7 +126,7 @@ search.oninput = () => {
   const wanted = fold(search.value), closeness = (agent) => (folded[agent] === wanted) + folded[agent].startsWith(wanted);
   matches = [...folded.keys()].filter((agent) => folded[agent].includes(wanted)).sort((a, b) => closeness(b) - closeness(a));
   const shown = matches.slice(0, wanted ? 12 : 6), rest = matches.length - shown.length;
-  one("#found").replaceChildren(...shown.map((agent) => agentButton(agent, " ", make("small", {}, data.sides[sideOf(agent)]))),
+  one("#found").replaceChildren(...shown.map((agent) => agentButton(agent, " ", make("small", {}, `(${data.sides[sideOf(agent)]})`))),
     matches.length ? (rest ? ` and ${rest} more` : "") : "Nobody has that name.");
 };
 search.onkeydown = (event) => {

@@ -27,6 +27,8 @@ from .._model.faces.packed import Network, as_market
 from .._model.faces.plan import PlanLike, as_allocation
 from .._model.market import RULES, Market
 from .._model.names import without_controls
+from .._search.best import Search
+from .._search.goals import goal_lines
 from .._solve.stable_plan import stable_plan
 from .contents import Contents
 
@@ -61,7 +63,7 @@ class Report:
 
 def write_report(
     G: Network,
-    plan: PlanLike | FilePath | None = None,
+    plan: PlanLike | Search | FilePath | None = None,
     path: FilePath | None = None,
     *,
     title: str = "Allocation report",
@@ -76,8 +78,9 @@ def write_report(
     Parameters
     ----------
     G : networkx.DiGraph or PackedNetwork
-    plan : Plan or mapping, optional
-        By default, the firm-optimal plan; then the path may come second.
+    plan : Plan, mapping or Search, optional
+        The result of `best_plan` brings its goals and bounds. By default, the firm-optimal plan;
+        then the path may come second.
     path : path, optional
         Ends in .html. The result shows in a notebook in any case.
     title : str
@@ -95,14 +98,25 @@ def write_report(
     if path is not None:
         suffix_of(path, ("html", "htm"), "a report")
     market = with_sides(as_market(G, RULES), sides)
+    goals = goal_lines(market, plan.values, plan.bounds) if isinstance(plan, Search) else []
+    plan = plan.plan if isinstance(plan, Search) else plan
     checked = as_allocation(market, stable_plan(market) if plan is None else plan, RULES)
-    report = Report(page(checked, title, ties_note(market, given=plan is not None), list(notes)))
+    report = Report(
+        page(checked, title, ties_note(market, given=plan is not None), list(notes), goals)
+    )
     if path is not None:
         save({Path(path): report.html.encode()})
     return report
 
 
-def page(plan: Allocation, title: str, ties: str, notes: Sequence[str]) -> str:
+def page(
+    plan: Allocation,
+    title: str,
+    ties: str,
+    notes: Sequence[str],
+    goals: Sequence[str] = (),
+    moved: Sequence[str] = (),
+) -> str:
     with notices_held():  # the browser has room to zoom
         contents = Contents(plan)
         charts = [to_svg(rank_scene(plan, side), _chart_text(plan, side)) for side in (0, 1)]
@@ -124,13 +138,17 @@ def page(plan: Allocation, title: str, ties: str, notes: Sequence[str]) -> str:
             f"<dt>{html.escape(key)}</dt><dd>{html.escape(value)}</dd>"
             for key, value in [*facts(plan), ("Ties", ties)]
         ),
-        left="".join(_with_hours_left(plan, side) for side in (0, 1)),
+        left="".join(_with_hours_left(plan, side) for side in (1, 0)),
         charts="".join(charts),
-        notes="".join(
-            f"<li>{html.escape(note)}</li>"
-            for note in notes or ["The problem was given in Python."]
-        ),
+        notes=_items(notes or ["The problem was given in Python."]),
         table=_plan_table(plan),
+        moved=f"<details><summary>{html.escape(moved[0][:-1])}</summary><ul>{_items(moved[1:])}</ul></details>"
+        if moved
+        else "",
+        goals=f"<h3>The goals, in order</h3><ol>{_items(goals)}</ol>" * bool(goals),
+        missing=html.escape(f"Left out: {'; '.join(dict.fromkeys(contents.missing.values()))}.")
+        * bool(contents.missing),
+        **{f"hide_{part}": " hidden" * (part in contents.missing) for part in parts[3:]},
         **{
             part: Template(_FRAMES[part]).substitute(figure=contents.figures.get(part, ""))
             for part in _FRAMES
@@ -140,9 +158,14 @@ def page(plan: Allocation, title: str, ties: str, notes: Sequence[str]) -> str:
     return without_controls(text, lambda _: "\ufffd", kept="\n\t")
 
 
+def _items(lines: Iterable[str]) -> str:
+    return "".join(f"<li>{html.escape(line)}</li>" for line in lines)
+
+
 def _chart_text(plan: Allocation, side: int) -> str:
     bars = ", ".join(f"{rank} {show(hours)}" for rank, hours in hours_by_rank(plan, side))
-    return f"Hours of the {plural(plan.market.sides[side])} by choice: {bars}"
+    units, agents = capitalised(plural(plan.market.unit)), plural(plan.market.sides[side])
+    return f"{units} of the {agents} by choice: {bars}"
 
 
 def _with_hours_left(plan: Allocation, side: int) -> str:
@@ -150,9 +173,17 @@ def _with_hours_left(plan: Allocation, side: int) -> str:
     if not agents:
         return ""
     texts, offset = labels(market.names[side]), side * len(market.firms)
+
+    def left(at: int) -> str:
+        return (
+            "closed"
+            if not side and plan.closed[at]
+            else f"{show(amount(plan.spare[side][at], plan.scale))} left"
+        )
+
     buttons = [
         f'<button data-agent="{at + offset}">{html.escape(texts[at])} '
-        f"<small>{show(amount(plan.spare[side][at], plan.scale))} left</small></button>"
+        f"<small>({left(at)})</small></button>"
         for at in agents
     ]
     more = (
@@ -160,14 +191,15 @@ def _with_hours_left(plan: Allocation, side: int) -> str:
         * (len(agents) > _NAMED)
     )
     return (
-        f"<h3>{html.escape(counted(len(agents), market.sides[side]))} with hours left</h3><div "
-        f'class="names">{" ".join(buttons[:_NAMED])}{more}</div>'
+        f"<h3>{html.escape(counted(len(agents), market.sides[side]))} with {plural(market.unit)} left</h3>"
+        f'<div class="names">{" ".join(buttons[:_NAMED])}{more}</div>'
     )
 
 
 def _plan_table(plan: Allocation) -> str:
     head = "".join(
-        f"<th>{html.escape(capitalised(word))}</th>" for word in (*plan.market.sides, "hours")
+        f"<th>{html.escape(capitalised(word))}</th>"
+        for word in (*plan.market.sides, plural(plan.market.unit))
     )
     rows = (
         f"<tr><td>{html.escape(f)}<td>{html.escape(w)}<td>{show(x)}"

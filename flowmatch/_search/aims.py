@@ -29,6 +29,10 @@ class Aim(ABC):
         """A bound that takes no solving."""
         return 0
 
+    def up_to(self, problem: Problem, region: Region, value: int) -> Region:
+        """A part of the region that has all its flows with at most this value."""
+        return region
+
 
 class Blocking(Aim):
     def value(self, problem: Problem, flow: Array) -> int:
@@ -46,10 +50,7 @@ class FlowAim(Aim):
 
 
 class Threshold(FlowAim):
-    """An aim for which the flows up to any value make a region."""
-
-    @abstractmethod
-    def up_to(self, problem: Problem, region: Region, value: int) -> Region: ...
+    """An aim for which `up_to` has no other flows."""
 
     def face(self, problem: Problem, region: Region, best: Array) -> Region:
         return self.up_to(problem, region, self.value(problem, best))
@@ -155,7 +156,7 @@ def dot(first: Array, second: Array) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Linear(Convex):
-    weights: Array
+    weights: Array  # in 64 bits or more
     offset: int = 0
 
     def value(self, problem: Problem, flow: Array) -> int:
@@ -164,6 +165,16 @@ class Linear(Convex):
     def floor(self, problem: Problem, region: Region) -> int:
         ends = np.where(self.weights < 0, region.high[self.edges], region.low[self.edges])
         return self.offset + dot(self.weights, ends)
+
+    def up_to(self, problem: Problem, region: Region, value: int) -> Region:
+        slack, (low, high) = value - self.floor(problem, region), region.copy()
+        if abs(slack) < 2**62:
+            reach = slack // np.maximum(abs(self.weights), 1)
+            least, most = low[self.edges], high[self.edges]
+            reach = np.minimum(reach, most - least)
+            low[self.edges] = np.where(self.weights < 0, most - reach, least)
+            high[self.edges] = np.where(self.weights > 0, least + reach, most)
+        return Region(low, high)
 
     def slope(self, low: Array, high: Array) -> Array:
         return self.weights

@@ -99,7 +99,7 @@ def best_plan(
     """
     if goals is None:
         goals = ["worker_rank"] if previous is None else ["changes", "hours", "worker_rank"]
-    clock = Clock(time_limit, seed, progress, WORK if previous is None else WORK / 4)
+    clock = Clock(time_limit, seed, progress, WORK if previous is None else WORK / 5)
     return search(G, goals, clock, bounds, previous)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amounts
 from .._model.arrays import Array
-from .._model.building.limits import checked_hours
+from .._model.building.limits import Violation, checked_hours
 from .._model.errors import counted, notify, some
 from .._model.faces.plan import PlanLike
 from .._model.market import Market
@@ -18,8 +18,14 @@ from .problem import Problem
 
 
 def previous_hours(market: Market, previous: PlanLike) -> dict[int, Amount]:
-    """By arc. Pairs that have gone, and limits that it breaks, get one notice."""
-    plan = previous.hours if isinstance(previous, Allocation) else previous
+    """By arc."""
+    kept = still_there(market, previous, "the previous plan")[0]
+    return dict(zip(kept.arcs.tolist(), amounts(kept.units, kept.scale)))
+
+
+def still_there(market: Market, plan: PlanLike, what: str) -> tuple[Allocation, list[Violation]]:
+    """A plan's pairs that are in the network, and the limits that they break. One notice tells of both."""
+    plan = plan.hours if isinstance(plan, Allocation) else plan
     gone: list[Pair] = []
     kept, broken = checked_hours(market, plan, gone)
     gone += [(fault.firm, fault.worker) for fault in broken if fault.kind == "unacceptable"]
@@ -28,8 +34,8 @@ def previous_hours(market: Market, previous: PlanLike) -> dict[int, Amount]:
     parts = [f"has {counted(len(gone), 'pair')} no longer in the network ({names})"] * bool(gone)
     parts += [f"breaks {counted(len(broken), 'limit')} ({some(broken, 1)})"] * bool(broken)
     if parts:
-        notify(f"the previous plan {' and '.join(parts)}")
-    return dict(zip(kept.arcs.tolist(), amounts(kept.units, kept.scale)))
+        notify(f"{what} {' and '.join(parts)}")
+    return kept, broken
 
 
 def previous_flow(problem: Problem, hours: Mapping[int, Amount]) -> Array | None:

@@ -23,7 +23,8 @@ class Problem:
     """One unit is ``factor / scale`` of an hour, so multiplying all the hours changes nothing.
 
     Flows have their optima at multiples of the common factor of their limits, unless a goal asks for
-    even loads, which needs the `finest` unit, or turns at some `marks`, given in hours.
+    even loads, which needs the `finest` unit, or turns at some `marks`, given in hours. To measure a
+    plan, give its `scale`.
 
     The `region` holds every plan. It is more than that where there are blocks, or firms that may close.
     """
@@ -35,15 +36,18 @@ class Problem:
         finest: bool = False,
         marks: Collection[Amount] = (),
         notion: str = "weak",
+        scale: int = 0,
     ) -> None:
         self.market, self.bounds, self.notion = market, bounds or {}, notion
         ends = [end for both in self.bounds.values() for end in both if end]
-        finer = common_scale(*(end.denominator for end in ends))
+        finer = common_scale(scale // market.scale or 1, *(end.denominator for end in ends))
         self.scale, fine = market.scale * finer, limits_of(market).finer(finer)
         self._kind = fine.most.dtype
         turns = [turn(mark * self.scale) for mark in marks for turn in (math.floor, math.ceil)]
-        self.factor = _common_factor(
-            fine, integers([int(end * finer) for end in ends] + turns), finest
+        self.factor = (
+            1
+            if scale
+            else _common_factor(fine, integers([int(end * finer) for end in ends] + turns), finest)
         )
         limits = self.limits = _divided(fine, self.factor)
         self.net = Circulation(limits)

@@ -201,11 +201,9 @@ class Stages:
             self.clock,
             np.count_nonzero((self.region.low < self.region.high)[self.problem.net.arcs]),
         )
-        if free <= _SMALL:
-            self._take(
-                found := self._whole(self._task(min(_FIRST_TRY, clock.left))), self.values[self.at]
-            )
-            clock.spent += found.work
+        found = self._whole(self._task(min(_FIRST_TRY, clock.left))._replace(most_free=_SMALL))
+        self._take(found, self.values[self.at])
+        clock.spent += found.work
         if not self._goes_on():
             return
         kinds = {True: 1.0, False: 0.2} if self.problem.limits.is_flow else {False: 1.0}

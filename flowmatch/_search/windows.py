@@ -53,18 +53,21 @@ class Windows:
                     region,
                     task.aims,
                     caps,
-                    self.work,
+                    min(self.work, task.work),
                     task.stop,
                     seed,
                     flow,
                     lean,
-                    "window",
+                    style="window",
                 )
             )
             work += (last := found.work + 0.005)
             if found.flow is not None:
                 flow, caps[-1] = found.flow, task.aims[-1].value(problem, found.flow)
-            self.size = min(self.size * _GROWTH ** (1 if last < 0.9 * self.work else -2), len(flow))
+            self.size = min(
+                self.size * _GROWTH ** (1 if last < 0.9 * min(self.work, task.work) else -2),
+                len(flow),
+            )
         return Answer(flow, -math.inf, work)
 
     def _focus(self, task: Task, flow: Array) -> int:

@@ -10,13 +10,13 @@ from functools import cache
 import numpy as np
 
 from .._model.allocation import Allocation
-from .._model.amounts import Amount, amount
+from .._model.amounts import Amount, amount, show
 from .._model.arrays import Array
 from .._model.errors import InfeasibleError, InputError, require_option, some
 from .._model.faces.packed import Network
 from .._model.faces.plan import Plan, PlanLike, as_allocation, as_plan, read_plan_argument
 from .._model.market import MINIMUMS, RULES
-from .._model.names import Pair
+from .._model.names import Pair, name_of
 from .._model.tiers import tiers
 from .holding import Holding
 from .rooms import bars, blocked, offers, opening, rooms
@@ -58,6 +58,17 @@ class BlockingCycle:
     def changes(self) -> tuple[tuple[Pair, Amount], ...]:
         even = [self.delta] * len(self.gains) + [-self.delta] * len(self.losses)
         return tuple(zip((*self.gains, *self.losses), self._uneven or even))
+
+
+def uneven_push(cycle: BlockingCycle) -> str:
+    """What a cycle's nodes leave unsaid, where a block displaces several, or a firm opens or closes."""
+    changes, ends = cycle.changes, set(map(name_of, cycle.nodes))
+    if all(abs(more) == cycle.delta and ends >= set(pair) for pair, more in changes):
+        return ""
+    parts = (
+        f"{f} and {w} {'gain' if x > 0 else 'lose'} {show(max(x, -x))}" for (f, w), x in changes
+    )
+    return f" ({some(list(parts), 12, '; ')})"
 
 
 def is_stable(G: Network, plan: PlanLike, *, notion: str = "weak") -> bool:

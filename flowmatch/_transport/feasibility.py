@@ -62,10 +62,18 @@ def why_not_saturating(plan: Allocation) -> str:
     """For a stable plan with hours left, tell the three causes apart."""
     network = plan.market
     demand, supply = (amount(q.sum(), network.scale) for q in (network.demand, network.supply))
+    units = plural(network.unit)
+    if demand != supply and plan.spare[0].any() and plan.spare[1].any():
+        why = (
+            "they are not on each other's lists"
+            + ", or a limit on their pairs stops them"
+            * bool(network.rules or (network.capacity >= 0).any())
+        )
+        return f"Both sides have {units} left, but {why}."
     if demand != supply:
         return (
-            f"The market is unbalanced: {plural(network.sides[0])} want {counted(show(demand), 'hour')}, "
-            f"and {plural(network.sides[1])} offer {show(supply)}."
+            f"The market is unbalanced: {plural(network.sides[0])} want "
+            f"{counted(show(demand), network.unit)}, and {plural(network.sides[1])} offer {show(supply)}."
         )
     if network.terms:
         return f"The market is balanced, but it has {some(network.rules, 6)}."

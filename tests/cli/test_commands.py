@@ -60,7 +60,7 @@ def test_check_names_blocking_pairs_and_broken_limits(cli):
 @pytest.mark.parametrize(
     ("firms", "workers", "expected"),
     [
-        ({"a": ["x"], "b": ["x"]}, {"x": ["a", "b"]}, "unbalanced: firms want 2 hours"),
+        ({"a": ["x"], "b": ["x"]}, {"x": ["a", "b"]}, "unbalanced: firms want 2 places"),
         (
             {"a": ["x"], "b": ["x"]},
             {"x": ["a", "b"], "y": []},
@@ -76,7 +76,7 @@ def test_check_names_blocking_pairs_and_broken_limits(cli):
 def test_solve_says_why_hours_are_left(cli, firms, workers, expected):
     Path("p.json").write_text(json.dumps({"firms": firms, "workers": workers}))
     out = cli("solve p.json")[1]
-    assert "1 firm with hours left: b (1)" in out
+    assert "1 firm with places left: b (1)" in out
     assert expected in out
 
 
@@ -93,7 +93,7 @@ def test_the_real_data(cli, data):
     assert (status, err.count("ties were broken"), err.count("not returned")) == (0, 1, 1)
     status, out, _ = cli("check plan.csv", *problem)
     assert status == 0
-    assert "869 hours in 869 pairs" in out
+    assert "869 places in 869 pairs" in out
 
 
 def test_explain(cli):

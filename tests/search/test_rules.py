@@ -307,7 +307,7 @@ def test_the_three_tables_of_matchings_tutorial(projects):
     assert fm.stable_plan(G) == {("P1", "190002"): 1, ("Q1", "190003"): 1}
 
 
-HONOUR_ALL = """augment best_plan max_stable_plan
+HONOUR_ALL = """augment compare cutoffs waiting_list best_plan max_stable_plan
 blocking_cycles break_ties capacity_matrix contract draw draw_cycle draw_heatmap
 draw_ranks explain feasibility is_stable least_blocked_plan network_layout read_plan stable_plan violations
 write write_report"""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..._files.summary import remarks_on
 from ..._model.amounts import amount, amounts, show
 from ..._model.errors import plural, require_option
 from ..._model.faces.packed import Network
@@ -111,20 +112,26 @@ def draw_heatmap(
     checked = as_allocation(G, plan, RULES)
     network, most = checked.market, int(checked.units.max(initial=1))
     texts = [show(hours) for hours in amounts(checked.units, checked.scale)]
+    fixed = (checked.limits.fixed[checked.arcs] > 0).tolist()
+    texts = [text + "*" * mark for text, mark in zip(texts, fixed)]
+    names = [
+        [
+            f"{name} ({', '.join(own)})" if own else name
+            for name, own in zip(network.names[side], remarks_on(network, checked, side))
+        ]
+        for side in (0, 1)
+    ]
     cell = 24 if max(len(network.firms), len(network.workers)) <= 20 else 13
     longest = sorted(set(texts), key=lambda text: (len(text), text))[-500:]  # measuring is slow
     sizes = cell, max(cell, widest(longest, "note") + 4)
     edges = zip(
         map(plural, network.sides),
-        (network.firms, network.workers),
+        names,
         arrange(network, checked, order),
         sizes,
     )
     grid = Grid(
-        *(
-            Edge(noun, shown(names), np.ones(len(names), int), at, size)
-            for noun, names, at, size in edges
-        )
+        *(Edge(noun, shown(own), np.ones(len(own), int), at, size) for noun, own, at, size in edges)
     )
     scene = grid.frame(rules=False)
     shares = [units / most for units in checked.units.tolist()]
@@ -150,7 +157,7 @@ def draw_heatmap(
     for at, (colour, text) in enumerate(entries, 1):
         key.boxes.append(Box(5.5, -13 * at, 10, 10, "cell", fill=colour, edge=tint(NAVY, 0.4)))
         key.labels.append(Label(15, -13 * at, text, "note", "left"))
-    scene.legend([], *order_notes(network, order))
+    scene.legend([], *["*: fixed."] * (any(fixed) and grid.detailed), *order_notes(network, order))
     scene.take(key, grid.columns.length + 12, 0)
     return show_scene(scene, ax)
 

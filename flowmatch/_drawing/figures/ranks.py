@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ..._files.summary import hours_by_rank
 from ..._model.allocation import Allocation
-from ..._model.amounts import amount, show
+from ..._model.amounts import Amount, amount, show
 from ..._model.errors import capitalised, plural
 from ..._model.faces.packed import Network
 from ..._model.faces.plan import PlanLike, as_allocation
 from ..._model.market import RULES
+from ..marks.lettering import shown
 from ..marks.scene import Box, Label, Scene
 from ..render.output import show_scene
 
@@ -36,18 +40,30 @@ def draw_ranks(G: Network, plan: PlanLike, ax: Axes | None = None) -> Axes:
     return show_scene(scene, ax)
 
 
-def rank_scene(plan: Allocation, side: int) -> Scene:
-    """The bars of both sides are on one scale."""
-    bars = [
-        [*hours_by_rank(plan, s), ("left over", amount(plan.spare[s].sum(), plan.scale))]
-        for s in (0, 1)
-    ]
-    most, word = (
-        max(hours for own in bars for _, hours in own) or 1,
-        capitalised(plural(plan.market.sides[side])),
-    )
-    scene = Scene(labels=[Label(0, 17, f"{word}: hours by choice", "title", "left")])
-    rows = bars[side] if bars[side][-1][1] else bars[side][:-1]
+def compared_scene(plans: Mapping[str, Allocation]) -> Scene:
+    """A column for each plan, with the workers above the firms, all on one scale."""
+    scene, every = Scene(), list(plans.values())
+    for title, plan in zip(shown(list(plans)), every):
+        column = Scene(labels=[Label(0, 36, title, "title", "left")])
+        for side in (1, 0):
+            column.take(rank_scene(plan, side, every), 0, 0 if side else column.bounds[1] - 34)
+        scene.take(column, scene.bounds[2] + 20 - column.bounds[0] if scene.labels else 0, 0)
+    return scene
+
+
+def _bars(plan: Allocation, side: int, among: Sequence[Allocation]) -> list[tuple[str, Amount]]:
+    worst = max(int(own.market.ranks[side][own.arcs].max(initial=1)) for own in among)
+    rest = [("left over", amount(np.maximum(plan.spare[side], 0).sum(), plan.scale))]
+    return hours_by_rank(plan, side, worst) + rest * any(own.spare[side].any() for own in among)
+
+
+def rank_scene(plan: Allocation, side: int, among: Sequence[Allocation] = ()) -> Scene:
+    """The bars of both sides, and of the plans that this is `among`, are on one scale."""
+    among, market = among or [plan], plan.market
+    most = max(hours for own in among for s in (0, 1) for _, hours in _bars(own, s, among)) or 1
+    title = f"{capitalised(plural(market.sides[side]))}: {plural(market.unit)} by choice"
+    scene = Scene(labels=[Label(0, 17, title, "title", "left")])
+    rows = _bars(plan, side, among)
     for at, (name, hours) in enumerate(rows):
         length, y = _LENGTH * float(hours / most), -at * _PITCH
         if hours:

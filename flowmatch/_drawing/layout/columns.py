@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._files.summary import remarks_on
 from ..._model.allocation import Allocation
 from ..._model.amounts import Amount, amounts, show
 from ..._model.arrays import Array
@@ -16,7 +17,7 @@ from ..._model.market import Groups, Market
 from ..._model.names import SIDES
 from ..marks.lettering import shown, widest
 from ..marks.scene import Box, Bundle, Label, Scene, corners, rgba
-from ..marks.styles import NAMED, NAVY, VERMILION, agent_colour, tint
+from ..marks.styles import NAMED, NAVY, PALE, VERMILION, agent_colour, tint
 from .arc_marks import load_text
 from .ordering import arrange
 from .placing import Positions, read_positions, spread_out
@@ -64,6 +65,18 @@ class Columns:
             amounts(np.concatenate(network.minimum), network.scale) if network.minimum else ()
         ):
             self.loads[node] += f" (≥ {show(least)})" * bool(least)
+        remarks = (
+            [own for side in (0, 1) for own in remarks_on(network, self.plan, side)]
+            if network.terms
+            else []
+        )
+        for node, own in enumerate(remarks):
+            self.loads[node] = " · ".join([*shown(own), self.loads[node]])
+        self.closed = (
+            set()
+            if self.plan is None or not remarks
+            else set(np.flatnonzero(self.plan.closed).tolist())
+        )
         self.points = unit_positions(network, self.plan, self.order)
         if self.pos is not None:
             self.points = read_positions(self.pos, self.nodes, self.points)
@@ -166,6 +179,8 @@ class Columns:
             if self.coloured:
                 box.edge = agent_colour(side, position)
                 box.fill = tint(box.edge, 0.16)
+            if node in self.closed:
+                box.fill, box.edge = "#E6E6E6", PALE
             start, _, end, _ = box.bounds
             scene.boxes.append(box)
             scene.labels.append(Label(start + _PAD, box.y, box.name, "name", "left", owner=box))
@@ -177,4 +192,5 @@ class Columns:
         bounds = np.array([boxes[node].bounds for node in nodes])
         bounds[unfilled, 2 * side] += 5 if side else -5  # longer, so that it shows in greyscale
         colours = np.where(unfilled[:, None], rgba(VERMILION, 1), rgba(NAVY, 1))
+        colours[[node in self.closed for node in nodes]] = rgba(PALE, 1)
         scene.bundles.append(Bundle(corners(*bounds.T), colours, None))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._model.amounts import Amount, amounts, show
+from ..._model.tiers import limits_of
 from ..._stability.blocking import BlockingCycle
 from ..marks.lettering import shown
 from ..marks.scene import Box, Bundle, Scene, rgba
@@ -27,6 +28,7 @@ class _Arc(NamedTuple):
     hours: Amount | None
     capacity: Amount | None
     ranks: tuple[int, int] | None = None
+    fixed: Amount = 0
 
     @property
     def style(self) -> str:
@@ -124,7 +126,16 @@ class _Arcs:
         limits = [None if c < 0 else c for c in amounts(network.capacity[arcs], network.scale)]
         ranks = zip(network.firm_rank[arcs].tolist(), network.worker_rank[arcs].tolist())
         ends = network.arc_firm[arcs].tolist(), (network.arc_worker[arcs] + firms).tolist()
-        found = list(map(_Arc, *ends, hours, limits, ranks))
+        found = list(
+            map(
+                _Arc,
+                *ends,
+                hours,
+                limits,
+                ranks,
+                amounts(limits_of(network).fixed[arcs], network.scale),
+            )
+        )
         return found + [arc for arc in self._outer_arcs() if self.detailed or self._sign(arc)]
 
     def _add_arcs(self, scene: Scene, boxes: list[Box]) -> list[Wish]:
@@ -137,6 +148,9 @@ class _Arcs:
         few = sum(arc.ranks is not None for arc in arcs) <= _IDLE_LABELS
         for arc in sorted(arcs, key=lambda arc: (self._sign(arc) != 0, STROKES[arc.style].width)):
             sign, style, text = self._sign(arc), arc.style, load_text(arc.hours, arc.capacity)
+            if arc.fixed:
+                part = f"{show(arc.fixed)} fixed"
+                text = part if text in ("", show(arc.fixed)) else f"{text}, {part}"
             if self.cycle:
                 style = {1: "gain", -1: "loss", 0: "held" if arc.hours else "idle"}[sign]
             tail, head = (boxes[node] for node in (arc[1::-1] if sign < 0 else arc[:2]))
@@ -147,12 +161,12 @@ class _Arcs:
                 wishes.append(
                     (0, Wish(line, f"{text} {'+' if sign > 0 else '−'}δ".strip(), "push"))
                 )
-            elif text and arc.ranks and self._is_labelled(arc, few):
+            elif text and arc.ranks and (arc.fixed or self._is_labelled(arc, few)):
                 strong = arc.hours != 0 and not self.cycle
                 wishes.append(
                     (2 + (not strong), Wish(line, text, "hours" if strong else "faint hours"))
                 )
-            if self.columns.ranks and arc.ranks:
+            if self.columns.ranks and arc.ranks and arc.ranks[0]:
                 both = rank_wishes(line, *arc.ranks[:: -1 if sign < 0 else 1])
                 wishes += [(1, wish) for wish in both]
         for step, style in (
@@ -214,6 +228,8 @@ class _Arcs:
             meanings.append("Line width: hours.")
         if columns.network.minimum and min(columns.sizes) <= NAMED:
             meanings.append("≥: minimum.")
+        if columns.closed and columns.sizes[0] > NAMED:
+            meanings.append("Grey: closed.")
         if meanings:
             yield " ".join(meanings)
         if columns.ranks and self.detailed:

@@ -156,8 +156,9 @@ def _on_one_scale(
     largest = max(sum(demand.tolist()), sum(supply.tolist()), int(capacity.max(initial=0)))
     if rules.groups:
         largest = max(largest, sum(rules.groups.quota.tolist()) * (scale // rules.group_scale))
-    if others:  # each agent may have a limit for each kind
-        largest = max(largest, int(max(others) * scale)) * (firms + workers)
+    if rules.terms:  # each agent may have a limit for each kind
+        kinds = 1 + max(len({*own.kind.values()}) for own in rules.terms.agents)
+        largest = max(largest, int(max(others, default=0) * scale) * (firms + workers)) * kinds
     kind = np.int64 if largest < INT64_ROOM else object
     capacity = capacity.astype(kind, copy=False)
     if hours.capacity.given is not None:

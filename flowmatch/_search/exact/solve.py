@@ -10,7 +10,6 @@ import numpy as np
 from ..._solvers.integer import minimise
 from ..._solvers.library import NoSolverError
 from ..._stability.rooms import offers, opening, rooms
-from ..aims import Threshold
 from ..cutoffs import narrowed, tightened
 from .branching import by_branching
 from .model import Model
@@ -26,10 +25,12 @@ _LEAN = 100
 def solve_exactly(task: Task) -> Answer:
     problem, region = task.problem, task.region
     for aim, cap in zip(task.aims, task.caps):
-        region = aim.up_to(problem, region, cap) if isinstance(aim, Threshold) else region
+        region = region if region.is_empty else aim.up_to(problem, region, cap)
     region = narrowed(problem, region, 4) if task.is_stable else tightened(problem, region)
     if region.is_empty:
         return Answer(None, math.inf, _ARC_WORK * len(region.low))
+    if np.count_nonzero((region.low < region.high)[problem.net.arcs]) > task.most_free:
+        return Answer(None, -math.inf, _ARC_WORK * len(region.low))
     task, is_flow = task._replace(region=region), problem.limits.is_flow
     if (region.high - region.low)[:-1].max(initial=0) <= (_FEW_UNITS if is_flow else _MOST_UNITS):
         with suppress(*[NoSolverError] * is_flow):

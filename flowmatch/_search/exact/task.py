@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ class Task(NamedTuple):
     seed: int = 0
     hint: Array | None = None
     lean: Array | None = None
+    most_free: float = math.inf  # it gives up at once if more pairs than this are left to decide
     style: str = "branch"  # as in `minimise`
 
     @property

@@ -1,0 +1,177 @@
+"""A page for each agent of one side, which can be sent to that agent.
+
+A page has only what is worded here: no data, no script, and no reason that names a third party.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from html import escape
+
+from .._files.grids.delimited import csv_bytes
+from .._files.summary import ordinal, remarks_on
+from .._files.text.labels import labels_of
+from .._model.allocation import Allocation
+from .._model.amounts import amount, amounts, show
+from .._model.errors import capitalised, counted, plural
+from .._model.names import SIDES, without_controls
+from .._stability.explain import Reasons
+from .._stability.standing import Waiting, worst_ranks
+
+MERGE = "mail-merge.csv"
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<link rel="icon" href="data:,">
+<title>{title}: {name}</title>
+<style>
+body {{ max-width: 46em; margin: auto; padding: 8px 14px 32px; font: 16px/1.45 system-ui, sans-serif;
+  color: #1a1a1a; overflow-wrap: anywhere; }}
+h1, h2 {{ color: #003a63; }} h1 {{ font-size: 1.6rem; margin: 0; }} h2 {{ font-size: 1.15rem; }}
+.note {{ color: #595959; }} .held {{ background: #edf4f9; font-weight: 600; }}
+table {{ border-collapse: collapse; width: 100%; }} th, td:first-child {{ white-space: nowrap; }}
+th, td {{ padding: 5px 6px; border-bottom: 1px solid #e3e7ea; text-align: left; vertical-align: top; }}
+td:nth-child(2) {{ width: 30%; }}
+</style>
+<p class="note">{title}</p>
+<h1>{name}</h1>
+{body}
+</html>
+"""
+_RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d")
+
+
+def personal_files(
+    plan: Allocation, side: int, title: str, addresses: Mapping[int, str]
+) -> dict[str, bytes]:
+    """The pages by file name, and a table of them for a mail merge."""
+    pages, names = _Pages(plan, side), labels_of(plan.market)[side]
+    files = file_names(names)
+    found = {
+        file: without_controls(
+            _PAGE.format(title=escape(title), name=escape(name), body="\n".join(pages.body(at))),
+            lambda _: "\ufffd",
+            "\n",
+        ).encode()
+        for at, (name, file) in enumerate(zip(names, files))
+    }
+    hours = amounts(plan.used[side], plan.scale)
+    rows = [
+        (names[at], addresses.get(at, ""), files[at], hours[at], pages.lot(at))
+        for at in range(len(names))
+    ]
+    return found | {MERGE: csv_bytes([("name", "email", "file", "hours", "with"), *rows], "csv")}
+
+
+def file_names(names: Sequence[str]) -> list[str]:
+    """Names that every system allows and keeps apart, though it ignore case and accents' encodings."""
+    found, taken = [], Counter[str]()
+    for name in names:
+        letters = "".join(c if c.isalnum() else " " for c in unicodedata.normalize("NFKC", name))
+        stem = "-".join(letters.split()).encode()[:80].decode(errors="ignore") or "unnamed"
+        taken[key := unicodedata.normalize("NFKD", stem.upper().casefold())] += 1
+        count = taken[key] + bool(_RESERVED.fullmatch(key))
+        found.append(f"{stem}{f'_{count}' * (count > 1)}.html")  # no stem has an underscore
+    return found
+
+
+class _Pages:
+    def __init__(self, plan: Allocation, side: int) -> None:
+        self.plan, self.market, self.side, self.reasons = plan, plan.market, side, Reasons(plan)
+        self.partners, self.worst = labels_of(plan.market)[1 - side], worst_ranks(plan, side)
+        self.hours = dict(zip(plan.arcs.tolist(), map(show, amounts(plan.units, plan.scale))))
+        self.own, self.theirs = Waiting(plan, side), Waiting(plan, 1 - side)
+        self.remarks = remarks_on(plan.market, plan, side)
+
+    def lot(self, agent: int) -> str:
+        market = self.market
+        counts = market.unit == "hour"
+        choices = self.reasons.choices(self.side, agent)
+        return "; ".join(
+            self.partners[other] + f" ({self.hours[arc]})" * counts
+            for _, other, arc in choices
+            if arc in self.hours
+        )
+
+    def body(self, agent: int) -> Iterator[str]:
+        market, plan, side, worst = self.market, self.plan, self.side, self.worst[agent]
+        used, quota = (
+            amount(plan.used[side][agent], plan.scale),
+            amount(market.quotas[side][agent], market.scale),
+        )
+        lot, count = (
+            escape(self.lot(agent)),
+            f"{show(used)} of your {counted(show(quota), market.unit)}",
+        )
+        if quota == 1 and market.unit == "place":
+            yield (
+                f"<p>You have a place with <b>{lot}</b>.</p>"
+                if lot
+                else "<p>You have no place in this plan.</p>"
+            )
+        else:
+            yield f"<p>You have {escape(count)}{f', with <b>{lot}</b>' * bool(lot)}.</p>"
+        if not side and plan.closed[agent]:
+            yield "<p>You are closed in this plan, which has too few for your minimum.</p>"
+        rows, unnamed = [], Counter[str]()
+        for rank, other, arc in self.reasons.choices(side, agent):
+            is_better = worst is None or rank < worst or self.theirs.place[arc] * (arc >= 0)
+            parts = [counted(self.hours[arc], market.unit) + "."] if arc in self.hours else []
+            parts += [self._why(agent, other, arc)] if is_better else []
+            if not side and arc not in self.hours and not (arc >= 0 and self.own.place[arc]):
+                unnamed[
+                    parts[0] if parts else "You have others that you like as well or better."
+                ] += 1
+                continue
+            parts += self._places(arc) if arc >= 0 else []
+            cells = (
+                ordinal(rank) if rank else "–",
+                self.partners[other],
+                " ".join(parts) or "Not needed.",
+            )
+            rows.append(
+                f"<tr{' class=held' * (arc in self.hours)}>{''.join(f'<td>{escape(c)}' for c in cells)}"
+            )
+        head = "".join(
+            f"<th>{escape(word)}"
+            for word in ("Choice", capitalised(market.sides[1 - side]), "Outcome")
+        )
+        yield f"<h2>Your list</h2><table><tr>{head}{''.join(rows)}</table>" * bool(rows)
+        if unnamed:
+            yield f"<h2>The other {escape(plural(market.sides[1]))} on your list</h2><ul>"
+            yield from (f"<li>For {count} of them: {escape(why)}" for why, count in unnamed.items())
+            yield "</ul>"
+
+    def _places(self, arc: int) -> Iterator[str]:
+        for waiting, text in (
+            (self.theirs, "You are {} on their waiting list."),
+            (self.own, "They are {} on your waiting list."),
+        ):
+            if waiting.place[arc] and (waiting is self.theirs or not self.side):
+                yield text.format(
+                    "joint " * bool(waiting.tied[arc]) + ordinal(int(waiting.place[arc]))
+                )
+
+    def _why(self, agent: int, other: int, arc: int) -> str:
+        reason, market = self.reasons.for_choice(self.side, agent, other, arc), self.market
+        units, rivals = plural(market.unit), plural(market.sides[self.side])
+        if reason.cause == "closed" and self.side:
+            return reason.text + "."  # it names only the firm
+        return {
+            "not returned": "They did not list you.",
+            "capacity": f"You have all the {units} that are allowed with them.",
+            f"{SIDES[1 - self.side]} full": f"They are full of {rivals} whom they keep before you.",
+            f"{SIDES[self.side]} full": "You have others that you like as well or better.",
+            "group full": "The quota that the group shares is full of those whom it keeps first.",
+            "kind full": "A limit on partners of this kind is reached.",
+            "block": f"These {units} come in blocks, and there is no room for a whole one.",
+            "fixed": "This was settled beforehand.",
+            "closed": "You are closed.",
+            "blocking": "You would both prefer this, but the plan was chosen to meet other rules and goals.",
+        }[reason.cause]
