@@ -31,6 +31,8 @@ test-oldest: $(BIN)/python
 figures: .venv/.installed
 	$(BIN)/python examples/gallery.py figures
 	$(BIN)/python examples/imbalance.py figures
+	$(BIN)/python examples/mechanisms.py figures
+	$(BIN)/python examples/every_market.py figures
 
 bench: .venv/.installed-bench
 	$(BIN)/python benchmarks/run.py --plot figures/scaling.png

@@ -138,9 +138,10 @@ def rules():
             )
         )
         assert factor > 1 or plans[0] != plans[1]
-        report(
-            f"100,000 workers of four kinds, up to {factor:,} hours each, against no kinds", *times
-        )
+        work = f"100,000 workers of four kinds, with {'one hour' if factor == 1 else 'up to 10⁹ hours'} each"
+        report(f"{work}, from dictionaries, against no kinds", *times)
+        packed = [markets.pack(*lists, *hours, **given) for given in (terms, {})]
+        report("The same, once packed", *race(*(lambda N=N: fm.stable_plan(N) for N in packed))[0])
     _timed("1,000 students in teams, 120 projects that may close, 40 supervisors", markets.teams())
     _timed("80 assistants on 30 courses, in blocks of 5 with time slots", markets.assistants())
 

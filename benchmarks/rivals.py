@@ -1,6 +1,7 @@
 """flowmatch against other packages and against loops that people write themselves."""
 
 import json
+from itertools import product
 
 import numpy as np
 from baselines import bare_compiled, gale_shapley, residents_propose
@@ -55,6 +56,20 @@ def from_arrays():
     times, (ours, theirs) = race(lambda: set(fm.stable_plan(pack())), lambda: gale_shapley(*lists))
     assert ours == theirs
     report("Rank matrices to plan, against the ten-line loop", *times)
+    rng = np.random.default_rng(1)
+    for size, kind in product((1000, 3000), ("uniform", "normal")):
+        a, b = (
+            rng.random((2, size, size)) if kind == "uniform" else rng.normal(10, 1, (2, size, size))
+        )
+        times, _ = race(
+            lambda a=a, b=b: fm.stable_plan(
+                fm.PackedNetwork.from_arrays(firm_scores=a, worker_scores=b)
+            ),
+            lambda a=a, b=b: (np.argsort(a, axis=1), np.argsort(b, axis=0)),
+        )
+        report(
+            f"{size:,}² {kind} scores to plan, against `np.argsort` of both on one thread", *times
+        )
     _against_bare(
         "100,000 a side, lists of 10",
         fm.random_market(10**5, 10**5, list_length=10, seed=1, **PACKED),

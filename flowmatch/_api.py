@@ -19,6 +19,7 @@ from ._expansion.equivalence import Equivalence, equivalence
 from ._expansion.expand import expand, lift
 from ._expansion.rounds import Round, lift_rounds
 from ._experiments.dynamics import Step, dynamics
+from ._experiments.every_market import all_markets
 from ._experiments.families import (
     chain,
     cycles_into_chain,
@@ -56,6 +57,7 @@ from ._roommates.solve import stable_roommates
 from ._search.best import Search, best_plan, least_blocked_plan, max_stable_plan
 from ._search.compare import compare
 from ._search.improve import improve
+from ._solve.mechanisms import mechanism_plan
 from ._solve.stable_plan import stable_plan
 from ._solvers.plan_flows import Shortfall
 from ._stability.blocking import BlockingCycle, augment, blocking_cycles, is_stable
@@ -90,6 +92,7 @@ __all__ = [
     "Step",
     "SubAgent",
     "Violation",
+    "all_markets",
     "animate_proposals",
     "animate_rounds",
     "apply_rotations",
@@ -140,6 +143,7 @@ __all__ = [
     "lift",
     "lift_rounds",
     "max_stable_plan",
+    "mechanism_plan",
     "meet",
     "min_cost_stable_plan",
     "min_regret_plan",

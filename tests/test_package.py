@@ -12,6 +12,9 @@ import pytest
     ("script", "expected"),
     [
         ("paper_walkthrough.py", "Z(mu2) is stable under pi'(mu2): True"),
+        ("every_market.py", "Without pi' it first fails"),
+        ("teams.py", "closed"),
+        ("shifts.py", "proven"),
         ("projects.py", "Blocking pairs: ('Games', 'Eli')"),
         ("supply_chain.py", "Blocking walk: None"),
         ("teaching_assistants.py", "has 12 of its 16 hours"),

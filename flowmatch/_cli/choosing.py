@@ -23,6 +23,7 @@ from .._search.bounds import hours_to_gain
 from .._search.clock import Clock
 from .._search.goals import NAMES, goal_lines
 from .._search.improve import improve
+from .._solve.mechanisms import MECHANISMS, mechanism_plan
 from .._solve.stable_plan import side_optimal
 from .._stability.blocking import honoured_with
 from .._stability.solve import TIES_BROKEN
@@ -58,6 +59,11 @@ _OPTIONS = [
         "--previous", metavar="PLAN", help="An earlier plan, to change as little as possible."
     ),
     click.option(
+        "--mechanism",
+        type=click.Choice(MECHANISMS),
+        help="In place of a stable plan: serial dictatorship, immediate acceptance or top trading cycles.",
+    ),
+    click.option(
         "--improve",
         "trading",
         type=click.Choice(["firms", "workers"]),
@@ -80,7 +86,11 @@ _OPTIONS = [
         metavar="SECONDS",
         help="For a search; by default, a fixed amount of work.",
     ),
-    click.option("--seed", type=click.IntRange(0), help="For a search; 0 by default."),
+    click.option(
+        "--seed",
+        type=click.IntRange(0),
+        help="For a search, 0 by default; or for the lots of a mechanism.",
+    ),
     click.option(
         "--engine", type=click.Choice(ENGINES), default="auto", help="How to run the solver."
     ),
@@ -101,6 +111,7 @@ class Choice:
     optimal: str | None = None
     goals: tuple[str, ...] = ()
     previous: str | None = None
+    mechanism: str | None = None
     trading: str | None = None
     notion: str = "weak"
     force: tuple[tuple[str, str], ...] = ()
@@ -111,7 +122,9 @@ class Choice:
 
     @property
     def name(self) -> str:
-        return self.optimal or ("best" if self.goals or self.previous else "firms")
+        return (
+            self.mechanism or self.optimal or ("best" if self.goals or self.previous else "firms")
+        )
 
     @property
     def by_proposals(self) -> bool:
@@ -119,6 +132,10 @@ class Choice:
 
     def check(self) -> None:
         for wrong, why in (
+            (
+                self.mechanism and self != Choice(mechanism=self.mechanism, seed=self.seed),
+                "--mechanism goes with --seed, and with no other way to choose a plan",
+            ),
             (
                 self.notion != "weak" and (self.trading or not self.by_proposals),
                 "--notion goes only with --optimal firms or workers",
@@ -136,6 +153,10 @@ class Choice:
                 raise click.UsageError(why)
 
     def made(self, inputs: Inputs) -> Chosen:
+        if self.mechanism:
+            return Chosen(
+                allocation_of(mechanism_plan(inputs.network, self.mechanism, self.seed)), []
+            )
         found = (
             Chosen(self._proposed(inputs.network), [])
             if self.by_proposals

@@ -8,7 +8,7 @@ from .._drawing.figures.sweep import draw_sweep
 from .._drawing.render.output import save_figure
 from .._experiments.journal import csv_lines, to_cell
 from .._experiments.measures import MEASURES
-from .._experiments.shapes import PREFERENCES
+from .._experiments.shapes import KINDS
 from .._experiments.sweep import sweep
 from .._files.disk import suffix_of
 from .._model.errors import require_option
@@ -22,11 +22,18 @@ _USUAL = "placed_share,firm_rank,worker_rank,rotations"
 
 @click.command()
 @market_options(several=True)
-@click.option("--preferences", metavar="KIND", help=f"Any of {', '.join(PREFERENCES)}.")
+@click.option("--preferences", metavar="KIND", help=f"Any of {', '.join(KINDS)}.")
 @click.option(
     "--seeds", type=click.IntRange(1), default=10, help="Markets at each point; 10 by default."
 )
-@click.option("--measures", metavar="NAMES", default=_USUAL, help=f"Any of {', '.join(MEASURES)}.")
+@click.option(
+    "--measures",
+    metavar="NAMES",
+    default=_USUAL,
+    help=f"Any of {', '.join(MEASURES)}. For another plan than the firms' best, "
+    "put before one a mechanism, workers, "
+    "best, or goals, as in serial:blocking or regret+rank:placed.",
+)
 @click.option("-o", "--output", metavar="FILE", help="The CSV to write, or to resume.")
 @click.option("--plot", metavar="FILE", help="Plot each measure, as .png, .svg or .pdf.")
 @click.option(

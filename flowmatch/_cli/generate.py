@@ -10,7 +10,7 @@ import click
 
 from .._experiments import families
 from .._experiments.random_markets import random_market
-from .._experiments.shapes import PREFERENCES
+from .._experiments.shapes import KINDS
 from .._files.text.numerals import parse
 from .._model.amounts import Amount, exact
 from .._model.faces.packed import PackedNetwork, as_market
@@ -43,6 +43,9 @@ _PARAMETERS: dict[str, tuple[Callable[[str], object], str, str]] = {
     "supply": (_hours, "N|LEAST:MOST", "The same for the workers alone."),
     "step": (_number, "N", "Every amount is a multiple of this, such as 0.5."),
     "noise": (float, "0..1", "The share of each score that is the agent's own noise."),
+    "phi": (float, "0..1", "For mallows: 0 is one common ranking, and 1 is uniform."),
+    "alpha": (float, "X", "For urn: 0 is uniform, and more repeats more rankings."),
+    "dimensions": (int, "N", "For euclidean; 2 by default."),
     "density": (float, "0..1", "The chance that a pair is acceptable."),
     "list-length": (int, "N", "Instead of density: the firms on each worker's list."),
     "balance": (float, "X", "Supply as a multiple of demand."),
@@ -77,7 +80,7 @@ def market_options(several: bool) -> Callable[[Callable[..., object]], Callable[
 
 
 @click.command()
-@click.argument("kind", type=click.Choice([*PREFERENCES, *_FAMILIES]), metavar="KIND")
+@click.argument("kind", type=click.Choice([*KINDS, *_FAMILIES]), metavar="KIND")
 @market_options(several=False)
 @click.option("--seed", type=click.IntRange(0), help="For a random market; 0 by default.")
 @click.option("-n", "--size", "n", type=int, help="The size of a named family.")
@@ -89,13 +92,13 @@ def market_options(several: bool) -> Callable[[Callable[..., object]], Callable[
 def generate(kind: str, output: str | None, to: str | None, **options: Any) -> None:
     """Make a market.
 
-    KIND is a kind of random preferences (uniform, correlated, master, opposed), which needs --firms
-    and --workers, or a named family (paper, irving-leather, ping-pong, chain, cycles-into-chain,
-    fed-cycle).
+    KIND is a kind of random preferences (uniform, correlated, master, opposed, mallows, urn,
+    euclidean), which needs --firms and --workers, or a named family (paper, irving-leather,
+    ping-pong, chain, cycles-into-chain, fed-cycle).
     """
     function: Callable[..., Any] = _FAMILIES.get(kind, random_market)
     options = given(**options)
-    if kind in PREFERENCES:
+    if kind in KINDS:
         options = {"preferences": kind, "seed": 0} | options
     accepted = inspect.signature(function).parameters
     needed = {name for name, parameter in accepted.items() if parameter.default is parameter.empty}

@@ -47,8 +47,10 @@ def report(inputs: Inputs, choice: Choice, output: str, title: str, each: str | 
         _write_each(plan, int(each == "workers"), title, inputs, Path(output))
         return
     ties = ties_note(network, given=bool(inputs.files))
-    if not (network.is_strict or choice.by_proposals):
+    if not (network.is_strict or choice.by_proposals or choice.mechanism):
         ties = "There are some, and they were settled so as to serve the goals."
+    elif choice.mechanism and choice.seed is not None and not network.is_strict:
+        ties = f"They were broken by lottery, with the seed {choice.seed}."
     if inputs.lottery is not None or inputs.untie:
         ties = "Any were broken " + (
             "by the order of the input."

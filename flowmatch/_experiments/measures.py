@@ -14,31 +14,54 @@ from .._model.allocation import Allocation
 from .._model.amounts import Amount, amounts
 from .._model.arrays import Array, totals
 from .._model.building.graph import unpack
+from .._model.errors import require_option
 from .._model.faces.packed import Network, as_market
-from .._model.market import GROUPS, Market
+from .._model.faces.plan import allocation_of
+from .._model.market import GROUPS, RULES, Market
 from .._model.names import AnyGraph
 from .._runtime.engine import LARGE
-from .._stability.solve import firm_optimal
+from .._search.best import best_plan
+from .._search.goals import NAMES
+from .._solve.mechanisms import MECHANISMS, mechanism_plan
+from .._stability.blocking import blocking_arcs
+from .._stability.solve import firm_optimal, worker_optimal
 from .._transport.feasibility import feasibility
 
 
 class Trial:
     """One market, with the work that several measures share."""
 
-    def __init__(self, market: Network) -> None:
-        self.market = market
+    def __init__(self, market: Network, method: str = "firms") -> None:
+        self.market, self.method = market, method
+        self._others: dict[str, Trial] = {}
+
+    def measure(self, name: str) -> object:
+        """A name is one of `MEASURES`, after a way to find the plan and a colon if that is not the usual."""
+        method, _, measure = name.rpartition(":")
+        if method and method not in self._others:
+            self._others[method] = Trial(as_market(self.market, RULES), method)
+        return MEASURES[measure](self._others[method] if method else self)
 
     @cached_property
     def network(self) -> Market:
-        return as_market(self.market, [GROUPS])
+        return as_market(self.market, [GROUPS] if self.method in ("firms", "workers") else RULES)
 
     @cached_property
     def graph(self) -> AnyGraph:
-        return self.market if isinstance(self.market, nx.Graph) else unpack(self.network)
+        return (
+            self.market
+            if isinstance(self.market, nx.Graph)
+            else unpack(as_market(self.market, RULES))
+        )
 
     @cached_property
     def plan(self) -> Allocation:
-        return firm_optimal(self.network)
+        if self.method in ("firms", "workers"):
+            return (firm_optimal if self.method == "firms" else worker_optimal)(self.network)
+        if self.method in MECHANISMS:
+            return allocation_of(mechanism_plan(self.network, self.method))
+        goals = None if self.method == "best" else self.method.split("+")
+        return allocation_of(best_plan(self.network, goals, progress=False).plan)
 
     @cached_property
     def max_flow(self) -> Amount:
@@ -62,9 +85,19 @@ MEASURES: dict[str, Callable[[Trial], Any]] = {
     "placed_share": lambda trial: _ratio(trial.plan.total_hours, trial.max_flow),
     "firm_rank": lambda trial: trial.mean(trial.network.firm_rank),
     "worker_rank": lambda trial: trial.mean(trial.network.worker_rank),
+    "blocking": lambda trial: len(blocking_arcs(trial.plan)),
     "rotations": lambda trial: len(find_rotations(trial.network).rotations),
     "price_of_stability": Trial.price,
 }
+
+
+def require_measure(name: object) -> None:
+    method, _, measure = name.rpartition(":") if isinstance(name, str) else ("", "", name)
+    require_option("a measure that is not a function", measure, MEASURES)
+    if method not in ("", "firms", "workers", "best", *MECHANISMS):
+        for goal in method.split("+"):
+            others = [] if "+" in method else ["firms", "workers", "best", *MECHANISMS]
+            require_option("what comes before a measure's colon", goal, [*others, *NAMES[:-1]])
 
 
 TOGETHER = ("placed", "firm_rank", "worker_rank")

@@ -8,6 +8,7 @@ from typing import Unpack, overload
 from .._model.building.ties import Seed
 from .._model.faces.packed import Form, PackedNetwork, created
 from .._model.names import Graph
+from .models import Rankings
 from .shapes import Quota, Sampler, Shape
 
 MAX_SIZE = 50_000_000
@@ -17,7 +18,7 @@ MAX_SIZE = 50_000_000
 def random_market(
     firms: int,
     workers: int,
-    preferences: str = "uniform",
+    preferences: str | Rankings = "uniform",
     *,
     create_using: type[PackedNetwork],
     **shape: Unpack[Shape],
@@ -26,7 +27,7 @@ def random_market(
 def random_market(
     firms: int,
     workers: int,
-    preferences: str = "uniform",
+    preferences: str | Rankings = "uniform",
     *,
     create_using: type[Graph] | None = None,
     **shape: Unpack[Shape],
@@ -34,9 +35,12 @@ def random_market(
 def random_market(
     firms: int,
     workers: int,
-    preferences: str = "uniform",
+    preferences: str | Rankings = "uniform",
     *,
     noise: float | None = None,
+    phi: float | None = None,
+    alpha: float | None = None,
+    dimensions: int | None = None,
     density: float = 1,
     list_length: int | None = None,
     hours: Quota = 1,
@@ -56,10 +60,16 @@ def random_market(
     Parameters
     ----------
     firms, workers : int
-    preferences : {"uniform", "correlated", "master", "opposed"}
-        Agents rank by ``(1 - noise) * signal + noise * u``, with u and the signal uniform on [0, 1].
+    preferences : {"uniform", "correlated", "master", "opposed", "mallows", "urn", "euclidean"} or callable
+        Under the first four, agents rank by ``(1 - noise) * signal + noise * u``,
+        with u and the signal uniform on [0, 1].
         The signal is the partner's common value, except that under "opposed" each pair has its own,
         which the firm likes high and the worker low. Opposed markets have many stable plans.
+        A function is called for each side as ``f(agents, partners, seed=n)``, as prefsampling's are, and
+        returns for each agent the partners' numbers from 0, best first.
+    phi, alpha, dimensions : number, optional
+        Mallows's dispersion, from 0 (all rank 1, 2, 3, ...) to 1 (uniform); the urn's contagion, from 0
+        (uniform) up; and the dimensions of the cube in which both sides rank by distance, 2 by default.
     noise : float, optional
         By default 1 for "uniform", 0.5 for "correlated", and 0 for the others.
     density : float
@@ -94,7 +104,8 @@ def random_market(
     24
     """
     shape: Shape = {
-        "noise": noise, "density": density, "list_length": list_length,
+        "noise": noise, "phi": phi, "alpha": alpha, "dimensions": dimensions,
+        "density": density, "list_length": list_length,
         "hours": hours, "demand": demand, "supply": supply, "step": step, "balance": balance,
         "tightness": tightness, "costs": costs, "ties": ties, "limit": limit,
     }  # fmt: skip

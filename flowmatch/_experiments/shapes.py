@@ -16,9 +16,11 @@ from .._model.building.assemble import ABSENT, Arcs, Hours, assemble
 from .._model.building.ties import Seed, generator
 from .._model.errors import InputError, require_count, require_option, require_within
 from .._model.market import Market
+from .models import MODELS, Rankings, model_of
 
 PREFERENCES = {"uniform": 1.0, "correlated": 0.5, "master": 0.0, "opposed": 0.0}
 """Each kind of preference, and its default share of noise."""
+KINDS = (*PREFERENCES, *MODELS)
 
 Quota: TypeAlias = "float | Fraction | tuple[float | Fraction, float | Fraction]"
 
@@ -31,6 +33,9 @@ class Shape(TypedDict, total=False):
     """The keywords of `random_market`."""
 
     noise: float | None
+    phi: float | None
+    alpha: float | None
+    dimensions: int | None
     density: float
     list_length: int | None
     hours: Quota
@@ -48,12 +53,19 @@ class Shape(TypedDict, total=False):
 class Sampler:
     """Checks the arguments of `random_market` once, and draws any number of markets."""
 
-    def __init__(self, firms: int, workers: int, preferences: str, shape: Shape) -> None:
+    def __init__(self, firms: int, workers: int, preferences: str | Rankings, shape: Shape) -> None:
         firms = self.firms = require_count("firms", firms)
         workers = self.workers = require_count("workers", workers)
-        require_option("preferences", preferences, PREFERENCES)
-        self.preferences, noise = preferences, shape["noise"]
-        self.by_chance = _share("noise", PREFERENCES[preferences] if noise is None else noise)
+        if not callable(preferences):
+            require_option("preferences", preferences, KINDS)
+        self.preferences, self.model, noise = (
+            preferences,
+            model_of(preferences, shape),
+            shape["noise"],
+        )
+        self.by_chance = _share(
+            "noise", PREFERENCES.get(str(preferences), 1) if noise is None else noise
+        )
         density = self.density = _share("density", shape["density"])
         self.list_length, self.balance = shape["list_length"], shape["balance"]
         self.tightness, self.costs = shape["tightness"], shape["costs"]
@@ -64,7 +76,7 @@ class Sampler:
                     "list_length may be at most the number of firms, and replaces density"
                 )
             pairs = workers * self.list_length
-        self.size = firms + workers + pairs
+        self.size = firms + workers + (firms * workers if self.model else pairs)
         require_within(self.size, shape["limit"], "the market has about {} agents and pairs")
         quotas = [shape["hours"] if q is None else q for q in (shape["demand"], shape["supply"])]
         self.unit, ranges = _in_steps(quotas, shape["step"])
@@ -85,6 +97,9 @@ class Sampler:
         pairs = len(cells)
         common = pairs if self.preferences == "opposed" else workers + firms
         floats = rng.random(common + 2 * pairs)
+        if self.model and pairs:
+            scores = self.model(firms, workers, rng.integers(2**31, size=2).tolist())
+            floats[common:] = np.concatenate([own.ravel()[cells] for own in scores])
         if self.ranges[0] == self.ranges[1]:  # one call gives the same numbers as two
             both = _quotas(self.ranges[0], firms + workers, rng)
             wanted, offered = both[:firms], both[firms:]

@@ -15,11 +15,11 @@ from typing import Any, NamedTuple, TypeAlias, cast
 import numpy as np
 
 from .._files.disk import FilePath
-from .._model.errors import InputError, require_count, require_option
+from .._model.errors import InputError, require_count
 from .._model.faces.packed import PackedNetwork
 from .fingerprints import fingerprint
 from .journal import FIX, Cells, Journal, from_cell, key_cell, to_cell
-from .measures import MEASURES, TOGETHER, Trial, measure_together
+from .measures import TOGETHER, Trial, measure_together, require_measure
 from .random_markets import random_market
 from .running import run_all
 from .shapes import Sampler, Shape
@@ -50,8 +50,9 @@ def sweep(
         A generator that takes no seed is called without one; None then gives one row at each point.
     measures : iterable or mapping
         Your own functions of the graph, and any of "placed" (hours), "max_flow", "placed_share",
-        "firm_rank", "worker_rank" (means over the hours of the firm-optimal plan), "rotations" and
-        "price_of_stability". A mapping names the columns.
+        "firm_rank", "worker_rank" (means over the hours of the firm-optimal plan), "blocking",
+        "rotations" and "price_of_stability". For another plan, put before one "workers:", "best:", a
+        mechanism, or goals, as in "serial:blocking" or "regret+rank:placed". A mapping names the columns.
     generator : callable
     path : path, optional
         A CSV that gets each row as it finishes. If it has rows of this sweep, they are kept, so a
@@ -174,7 +175,7 @@ def _named(measures: Any) -> dict[str, Measure]:
             raise InputError("two measures have the same name; pass them as a mapping")
     for measure in measures.values():
         if not callable(measure):
-            require_option("a measure that is not a function", measure, MEASURES)
+            require_measure(measure)
     return dict(measures)
 
 
@@ -212,7 +213,7 @@ def _measure(
     try:
         trial = Trial(generator(**arguments))
         return {
-            name: to_cell(MEASURES[m](trial) if isinstance(m, str) else m(trial.graph))
+            name: to_cell(trial.measure(m) if isinstance(m, str) else m(trial.graph))
             for name, m in named.items()
             if name in task.names
         }

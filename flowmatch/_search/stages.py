@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from .._model.arrays import Array
+from .._runtime.threads import cores
 from .aims import Aim, Blocking, FlowAim, Hours, Threshold, in_turn
 from .bounds import least_blocking, most_stable_units
 from .clock import WORK, Clock
@@ -217,7 +218,7 @@ class Stages:
         methods += [
             _Method(Windows(kind, ideal, clock.seed()), kinds[kind]) for kind in [*kinds] * 2
         ]
-        with ThreadPoolExecutor(2) as pool:
+        with ThreadPoolExecutor(min(cores(), 2)) as pool:
             while self._goes_on():
                 pair = sorted(methods, key=lambda m: m.used + m.work / m.weight / m.favour)[:2]
                 work, cap = min(max(m.work for m in pair), clock.left), self.values[self.at]

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..._model.arrays import Array
-from ..._model.building.matrices import pack_matrices
+from ..._model.building.matrices import Ranks, pack_matrices
 from ..._model.building.preferences import Ranked
 from ..._model.market import Market
 from ..._model.names import SIDES, nearest
@@ -57,7 +57,10 @@ def read_matrices(
     account().stop_if_faulty()
     anyone = (ranks[lead] > 0).astype(np.int32)
     market = pack_matrices(
-        ranks.get("firm", anyone), ranks.get("worker", anyone), [k.labels for k in known], hours
+        Ranks(ranks.get("firm", anyone)),
+        Ranks(ranks.get("worker", anyone)),
+        [k.labels for k in known],
+        hours,
     )
     return finished(
         market, agents, parts, options, () if "firm" in ranks else range(len(market.firms))

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._runtime.threads import in_blocks
 from ..arrays import Array, first, has_repeats, joined
 from ..errors import InputError, notify
 from ..market import NO_CHOICES, Choices, Market
@@ -15,8 +16,18 @@ from .assemble import MAX_RANK, Arcs, assemble, checked_ranks
 from .hours import read_hours
 
 
-def side_ranks(side: str, ranks: Any, scores: Any) -> Array:
-    """One side's int32 ranks, with 0 for unacceptable."""
+class Ranks(NamedTuple):
+    """One side's int32 ranks, with 0 for unacceptable. `strict` says that they are known to have no ties.
+
+    Given an `order` of the columns for each row, by rank and then by column, they are in that order.
+    """
+
+    values: Array
+    order: Array | None = None
+    strict: bool = False
+
+
+def side_ranks(side: str, ranks: Any, scores: Any) -> Ranks:
     if (ranks is None) == (scores is None):
         raise InputError(f"give either {side}_ranks or {side}_scores")
     what = f"{side}_scores" if ranks is None else f"{side}_ranks"
@@ -34,7 +45,10 @@ def side_ranks(side: str, ranks: Any, scores: Any) -> Array:
                 "and every other entry must be positive"
             )
     if ranks is None:
-        return ranks_from_scores(matrix) if side == "firm" else ranks_from_scores(matrix.T).T
+        if side == "firm":
+            return _by_scores(matrix, ordered=True)
+        found = _by_scores(matrix.T)
+        return found._replace(values=found.values.T)
     if matrix.dtype.kind not in "iu" or matrix.max(initial=0) > MAX_RANK:
         matrix = checked_ranks(matrix.ravel(), place, least=0).reshape(matrix.shape)
     if zeros is not None:
@@ -43,7 +57,7 @@ def side_ranks(side: str, ranks: Any, scores: Any) -> Array:
         check_counted_from_one(
             agents, matrix[at_cells], what, "add 1, or mark unacceptable with NaN"
         )
-    return matrix.astype(np.int32, copy=False)
+    return Ranks(matrix.astype(np.int32, copy=False))
 
 
 def check_counted_from_one(agents: Array, ranks: Array, what: str, fix: str) -> None:
@@ -77,27 +91,60 @@ def _numbers(value: Any, what: str) -> Array:
 
 def ranks_from_scores(scores: Array) -> Array:
     """Rank each row from its highest score: 1, 2, 2, 3, and 0 where the score is 0."""
-    if scores.dtype != np.float64 or scores.size < 10_000:
-        return _ranks_by_argsort(scores)
-    # Floats that are not negative order as their bits do. With the column in place of the last bits, a
-    # plain sort gives the order, and only the rows where the other bits tie need the exact method.
-    low = (1 << scores.shape[1].bit_length()) - 1
-    ranks, step = np.empty(scores.shape, np.int32), 1 + 30_000 // scores.shape[1]
-    falling = np.tile(np.arange(scores.shape[1], 0, -1, dtype=np.int32), step)
-    for start in range(0, len(scores), step):
-        block, own = np.ascontiguousarray(scores[start : start + step]), ranks[start : start + step]
-        keys = block.view(np.int64) & ~low
-        keys |= np.arange(block.shape[1])
-        keys.sort(axis=1)
-        unsure = ((keys[:, 1:] ^ keys[:, :-1]).min(axis=1, initial=low + 1) <= low) | (
-            keys[:, 0] <= low
-        )
-        keys &= low
-        keys += np.arange(0, block.size, block.shape[1])[:, None]
-        own.ravel()[keys.ravel()] = falling[: keys.size]
-        if unsure.any():
-            own[unsure] = _ranks_by_argsort(block[unsure])
-    return ranks
+    return _by_scores(scores).values
+
+
+def _by_scores(scores: Array, ordered: bool = False) -> Ranks:
+    (height, width), is_quick = scores.shape, scores.dtype.kind in "fiu" and scores.size >= 10_000
+    ranks, order = np.empty(scores.shape, np.int32), np.empty((height * ordered, width), np.int32)
+    places = np.arange(1, width + 1, dtype=np.int32)
+
+    def rank(rows: slice) -> bool:
+        block, own = np.ascontiguousarray(scores[rows]), ranks[rows]
+        unsure: Array | slice = slice(None)
+        if is_quick and (found := _falling(block)):
+            columns, unsure = found
+            if ordered:
+                order[rows], own[:] = columns, places
+            else:
+                own.ravel()[columns + width * np.arange(len(block))[:, None]] = places
+            if not len(unsure):
+                return True
+        own[unsure] = exact = _ranks_by_argsort(block[unsure])
+        if ordered:
+            own[unsure], order[rows][unsure] = _in_order(exact)
+        return False
+
+    return Ranks(ranks, order if ordered else None, all(in_blocks(rank, height, width)))
+
+
+def _falling(scores: Array) -> tuple[Array, Array] | None:
+    """Each row's columns by falling score, and the rows with a tie or a 0; None if many scores are close.
+
+    A rounded score and its column fit 32 bits, which sort several times faster than `argsort` runs. The
+    few neighbours that round alike are then put in order by their true scores.
+    """
+    width, least, top = scores.shape[1], float(scores.min()), float(scores.max())
+    bits = (width - 1).bit_length()
+    if bits > 16 or not 1e-290 < top - least < 1e290:
+        return None
+    rounded = np.subtract(top, scores, dtype=np.float64)
+    rounded *= (2 ** (32 - bits) - 2) / (top - least)
+    keys = rounded.astype(np.uint32)
+    keys <<= bits
+    keys |= np.arange(width, dtype=np.uint32)
+    keys.sort(axis=1)
+    flat = keys.ravel()
+    alike = np.flatnonzero(flat[1:] ^ flat[:-1] < 1 << bits)
+    if 10 * len(alike) > len(flat):
+        return None
+    keys &= (1 << bits) - 1
+    near = np.union1d(alike, alike + 1)
+    row, true = near // width, scores[near // width, flat[near]]
+    by_score = np.lexsort((true, -row))[::-1]
+    flat[near], true = flat[near][by_score], true[by_score]
+    zeros = np.flatnonzero(scores[np.arange(len(keys)), keys[:, -1]] == 0)
+    return keys, np.union1d(row[1:][(true[1:] == true[:-1]) & (row[1:] == row[:-1])], zeros)
 
 
 def _ranks_by_argsort(scores: Array) -> Array:
@@ -112,11 +159,12 @@ def _ranks_by_argsort(scores: Array) -> Array:
 
 
 def pack_matrices(
-    firm_ranks: Array,
-    worker_ranks: Array,
+    by_firms: Ranks,
+    by_workers: Ranks,
     names: Sequence[Iterable[Name] | None],
     amounts: Sequence[object],
 ) -> Market:
+    firm_ranks, worker_ranks = by_firms.values, by_workers.values
     if firm_ranks.shape != worker_ranks.shape:
         raise InputError(
             f"the firms' matrix has the shape {firm_ranks.shape} and the workers' "
@@ -124,9 +172,17 @@ def pack_matrices(
         )
     firms = _names(names[0], firm_ranks.shape[0], "firm")
     workers = _names(names[1], firm_ranks.shape[1], "worker")
-    arcs, unreturned = _arcs(firm_ranks, worker_ranks)
+    arcs, unreturned = _arcs(by_firms, worker_ranks)
     hours = read_hours(firms, workers, arcs, amounts)
-    return assemble(list(firms), list(workers), arcs, hours, unreturned, ordered=True)
+    return assemble(
+        list(firms),
+        list(workers),
+        arcs,
+        hours,
+        unreturned,
+        ordered=True,
+        strict=by_firms.strict and by_workers.strict,
+    )
 
 
 def _names(names: Iterable[Name] | None, count: int, side: str) -> dict[Name, int]:
@@ -138,30 +194,40 @@ def _names(names: Iterable[Name] | None, count: int, side: str) -> dict[Name, in
     return index
 
 
-def _arcs(firm_ranks: Array, worker_ranks: Array) -> tuple[Arcs, tuple[Choices, Choices]]:
-    height, width = firm_ranks.shape
-    bits = width.bit_length()
-    small = int(firm_ranks.max(initial=0)).bit_length() + bits < 32
-    # Sorting rank and column as one number puts each row in order, with ties by column.
-    keys = np.left_shift(firm_ranks, bits, dtype=np.int32 if small else np.int64, order="C")
-    keys |= np.arange(width, dtype=keys.dtype)
+def _in_order(ranks: Array) -> tuple[Array, Array]:
+    """Each row's ranks in order, and their columns, by sorting rank and column as one number."""
+    bits = ranks.shape[1].bit_length()
+    small = int(ranks.max(initial=0)).bit_length() + bits < 32
+    keys = np.left_shift(ranks, bits, dtype=np.int32 if small else np.int64, order="C")
+    keys |= np.arange(ranks.shape[1], dtype=keys.dtype)
     keys.sort(axis=1)
-    worker = keys & ((1 << bits) - 1)
-    keys >>= bits
-    firm = np.repeat(np.arange(height, dtype=np.int32), width)
-    arcs = Arcs(firm, worker.ravel(), keys.ravel(), _along_rows(worker_ranks, worker).ravel())
-    if min(arcs.firm_rank.min(initial=1), arcs.worker_rank.min(initial=1)) > 0:
-        return arcs, (NO_CHOICES, NO_CHOICES)
-    return split_mutual(arcs)[1:]
+    return keys >> bits, keys & ((1 << bits) - 1)
 
 
-def _along_rows(matrix: Array, columns: Array) -> Array:
-    """As `np.take_along_axis`, but in blocks that stay in the cache, however the matrix is laid out."""
-    taken, step = np.empty(matrix.shape, matrix.dtype), 1 + 30_000 // (matrix.shape[1] + 1)
-    for rows in (slice(start, start + step) for start in range(0, len(matrix), step)):
-        block = matrix[rows]
-        taken[rows] = block.take(columns[rows] + block.shape[1] * np.arange(len(block))[:, None])
-    return taken
+def _arcs(by_firms: Ranks, worker_ranks: Array) -> tuple[Arcs, tuple[Choices, Choices]]:
+    height, width = shape = worker_ranks.shape
+    firm, theirs = np.empty(shape, np.int32), np.empty(shape, np.int32)
+    own, worker = (
+        (np.empty_like(firm), np.empty_like(firm)) if by_firms.order is None else by_firms[:2]
+    )
+    assert worker is not None
+
+    def fill(rows: slice) -> bool:
+        if by_firms.order is None:
+            own[rows], worker[rows] = _in_order(by_firms.values[rows])
+        block = worker_ranks[rows]
+        firm[rows] = np.arange(rows.start, rows.start + len(block))[:, None]
+        block.take(
+            worker[rows] + width * np.arange(len(block))[:, None], out=theirs[rows], mode="clip"
+        )
+        return bool(min(own[rows].min(initial=1), theirs[rows].min(initial=1)) > 0)
+
+    arcs = Arcs(firm.ravel(), worker.ravel(), own.ravel(), theirs.ravel())
+    return (
+        (arcs, (NO_CHOICES, NO_CHOICES))
+        if all(in_blocks(fill, height, width))
+        else split_mutual(arcs)[1:]
+    )
 
 
 def split_mutual(rows: Arcs) -> tuple[Array, Arcs, tuple[Choices, Choices]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias, Unpack
 
 import networkx as nx
@@ -48,6 +49,8 @@ class PackedNetwork:
         A common denominator of the hours.
     is_strict : bool
         Whether no agent is indifferent between two partners.
+    graph : dict
+        As a graph's: notes on the network, which decide nothing.
 
     Examples
     --------
@@ -59,6 +62,10 @@ class PackedNetwork:
     """
 
     _market: Market
+
+    @cached_property
+    def graph(self) -> dict[str, object]:
+        return {}
 
     @property
     def firms(self) -> tuple[Name, ...]:
