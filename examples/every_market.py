@@ -7,6 +7,8 @@ import sys
 from itertools import product
 from pathlib import Path
 
+import matplotlib.pyplot as plt
+
 import flowmatch as fm
 
 SIZES, HOURS = [(1, 1), (1, 2), (2, 1), (2, 2)], 2
@@ -42,6 +44,9 @@ G, plan = min(
 blocking = [cycle.pair for cycle in fm.blocking_cycles(fm.expand(G), fm.lift(G, plan))]
 print(f"Without pi' it first fails with {plan.total_hours} hours: {dict(plan)}")
 print("Its lift is blocked by", "; ".join(f"{f} and {w}" for f, w in blocking))
-fm.save_figure(
-    fm.draw_side_by_side(G, plan, ranks=True), Path(*sys.argv[1:], "counterexample.png"), dpi=170
-)
+figure, (left, right) = plt.subplots(1, 2, figsize=(8, 2.6), layout="constrained")
+fm.draw(G, plan, ax=left, ranks=True)
+fm.draw_cycle(fm.expand(G), fm.lift(G, plan), ax=right)
+left.set_title("(a) A stable plan", fontsize=9)
+right.set_title("(b) Its lift, in the expansion without π′", fontsize=9)
+fm.save_figure(figure, Path(*sys.argv[1:], "counterexample.png"), dpi=170)

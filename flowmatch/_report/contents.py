@@ -83,11 +83,11 @@ class Contents:
         return cast("list[list[int]]", np.column_stack(ends).tolist())
 
     def _agents(self) -> None:
-        """Each agent has its hours, its quota, what is left, its choices, its waiting list, and remarks.
+        """Each agent has its hours, its quota, what is left, its choices, those that wait, and remarks.
 
         A choice is a row of partner, rank, hours and reason.
         """
-        market, plan, reasons = self.market, self.plan, Reasons(self.plan)
+        market, plan, reasons = self.market, self.plan, Reasons(self.plan, self.market.unit)
         whole = (
             2 * len(market.arc_firm) + sum(len(c.agent) for c in market.unreturned) <= _MOST_CHOICES
         )
@@ -109,20 +109,23 @@ class Contents:
                 text = f"they have {show(amount(fixed, plan.scale))} fixed; {text}"
             return number[capitalised(text)]
 
-        agents = []
+        agents, waits = [], (Waiting(plan, 0).place > 0).tolist()
         for side, offset in enumerate((len(market.firms), 0)):
             numbers = (
                 map(show, amounts(units, plan.scale))
                 for units in (plan.used[side], plan.rescaled(market.quotas[side]), plan.spare[side])
             )
-            waiting, remarks = Waiting(plan, side), remarks_on(market, plan, side)
+            remarks = remarks_on(market, plan, side)
             for agent, own in enumerate(zip(*numbers)):
+                choices = reasons.choices(side, agent)
                 rows = [
                     [other + offset, rank, hours.get(arc, ""), reason(arc)]
-                    for rank, other, arc in reasons.choices(side, agent)
+                    for rank, other, arc in choices
                     if whole or arc in hours
                 ]
-                queue = [other + offset for other in waiting.partners(agent)] if whole else []
+                queue = [
+                    other + offset for _, other, arc in choices if whole and arc >= 0 and waits[arc]
+                ]
                 agents.append([*own, rows, queue, remarks[agent]])
         self.data |= {"agents": agents, "unreturned": reason(-1), "reasons": list(number)}
 

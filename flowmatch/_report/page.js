@@ -99,7 +99,7 @@ function choiceRows(agent, choices, waiting) {
 
 function select(agent) {
   const [hours, quota, left, choices, waiting, remarks] = data.agents[agent], side = sideOf(agent);
-  const queue = waiting.length ? ` ${waiting.length} waiting.` : "";
+  const queue = !waiting.length ? "" : side ? ` Waiting at ${waiting.length}.` : ` ${waiting.length} waiting.`;
   one("#agent").replaceChildren(
     make("h3", { tabindex: -1 }, data.names[agent], " ", make("small", {}, `(${[data.sides[side], ...remarks].join(", ")})`)),
     make("p", {}, `${data.unit}: ${hours} of ${quota}, with ${left === "0" ? "none" : left} left.${queue}`),

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
 from .._files.grids.delimited import csv_bytes
-from .._files.summary import ordinal, remarks_on
+from .._files.summary import ordinal
 from .._files.text.labels import labels_of
 from .._model.allocation import Allocation
 from .._model.amounts import amount, amounts, show
@@ -37,10 +37,10 @@ h1, h2 {{ color: #003a63; }} h1 {{ font-size: 1.6rem; margin: 0; }} h2 {{ font-s
 .note {{ color: #595959; }} .held {{ background: #edf4f9; font-weight: 600; }}
 table {{ border-collapse: collapse; width: 100%; }} th, td:first-child {{ white-space: nowrap; }}
 th, td {{ padding: 5px 6px; border-bottom: 1px solid #e3e7ea; text-align: left; vertical-align: top; }}
-td:nth-child(2) {{ width: 30%; }}
+td:nth-child(2) {{ width: 24%; }} th:first-child {{ width: 3em; }} small {{ font-weight: 400; }}
 </style>
 <p class="note">{title}</p>
-<h1>{name}</h1>
+<h1>{name} <small class="note">({word})</small></h1>
 {body}
 </html>
 """
@@ -55,7 +55,12 @@ def personal_files(
     files = file_names(names)
     found = {
         file: without_controls(
-            _PAGE.format(title=escape(title), name=escape(name), body="\n".join(pages.body(at))),
+            _PAGE.format(
+                title=escape(title),
+                name=escape(name),
+                word=escape(plan.market.sides[side]),
+                body="\n".join(pages.body(at)),
+            ),
             lambda _: "\ufffd",
             "\n",
         ).encode()
@@ -87,7 +92,7 @@ class _Pages:
         self.partners, self.worst = labels_of(plan.market)[1 - side], worst_ranks(plan, side)
         self.hours = dict(zip(plan.arcs.tolist(), map(show, amounts(plan.units, plan.scale))))
         self.own, self.theirs = Waiting(plan, side), Waiting(plan, 1 - side)
-        self.remarks = remarks_on(plan.market, plan, side)
+        self.units = plan.every_arc()
 
     def lot(self, agent: int) -> str:
         market = self.market
@@ -111,7 +116,7 @@ class _Pages:
         )
         if quota == 1 and market.unit == "place":
             yield (
-                f"<p>You have a place with <b>{lot}</b>.</p>"
+                f"<p>You are placed with {escape(market.sides[1 - side])} <b>{lot}</b>.</p>"
                 if lot
                 else "<p>You have no place in this plan.</p>"
             )
@@ -123,7 +128,8 @@ class _Pages:
         for rank, other, arc in self.reasons.choices(side, agent):
             is_better = worst is None or rank < worst or self.theirs.place[arc] * (arc >= 0)
             parts = [counted(self.hours[arc], market.unit) + "."] if arc in self.hours else []
-            parts += [self._why(agent, other, arc)] if is_better else []
+            is_met = arc in self.hours and self.units[arc] == plan.limits.most[arc]
+            parts += [self._why(agent, other, arc)] if is_better and not is_met else []
             if not side and arc not in self.hours and not (arc >= 0 and self.own.place[arc]):
                 unnamed[
                     parts[0] if parts else "You have others that you like as well or better."
@@ -140,7 +146,7 @@ class _Pages:
             )
         head = "".join(
             f"<th>{escape(word)}"
-            for word in ("Choice", capitalised(market.sides[1 - side]), "Outcome")
+            for word in ("Rank", capitalised(market.sides[1 - side]), "Outcome")
         )
         yield f"<h2>Your list</h2><table><tr>{head}{''.join(rows)}</table>" * bool(rows)
         if unnamed:
@@ -160,15 +166,15 @@ class _Pages:
 
     def _why(self, agent: int, other: int, arc: int) -> str:
         reason, market = self.reasons.for_choice(self.side, agent, other, arc), self.market
-        units, rivals = plural(market.unit), plural(market.sides[self.side])
+        units = plural(market.unit)
         if reason.cause == "closed" and self.side:
             return reason.text + "."  # it names only the firm
         return {
             "not returned": "They did not list you.",
             "capacity": f"You have all the {units} that are allowed with them.",
-            f"{SIDES[1 - self.side]} full": f"They are full of {rivals} whom they keep before you.",
+            f"{SIDES[1 - self.side]} full": "They are full, and others come first.",
             f"{SIDES[self.side]} full": "You have others that you like as well or better.",
-            "group full": "The quota that the group shares is full of those whom it keeps first.",
+            "group full": "The group's shared quota is full, and others come first.",
             "kind full": "A limit on partners of this kind is reached.",
             "block": f"These {units} come in blocks, and there is no room for a whole one.",
             "fixed": "This was settled beforehand.",

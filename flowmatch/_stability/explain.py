@@ -92,8 +92,9 @@ def explain(G: Network, plan: PlanLike, firm: Name = None, worker: Name = None) 
 
 
 class Reasons:
-    def __init__(self, plan: Allocation) -> None:
+    def __init__(self, plan: Allocation, unit: str = "hour") -> None:
         network = self.network = plan.market
+        self.unit = unit
         self.plan, self.residual = plan, Residual(plan)
         self.names = network.firms, network.workers
         self.ends = network.arc_firm, network.arc_worker
@@ -175,7 +176,7 @@ class Reasons:
                 pair, "fixed", f"they are fixed at {hours}, and do not both list the other"
             )
         if self.residual.room(arc) == 0:
-            hours = counted(show(self.plan.hours.get(pair, 0)), "hour")
+            hours = counted(show(self.plan.hours.get(pair, 0)), self.unit)
             return Reason(pair, "capacity", f"their capacity of {hours} is reached")
         for side, agent in enumerate((f, w)):
             if self.ranks[side][arc] >= self.bars[side][agent]:
@@ -184,10 +185,12 @@ class Reasons:
             return Reason(pair, "group full", text)
         if self.network.terms and (stop := self._by_terms(arc)):
             return Reason(pair, *stop)
-        return Reason(pair, "blocking", "both want more hours together, so they block the plan")
+        return Reason(
+            pair, "blocking", f"both want more {self.unit}s together, so they block the plan"
+        )
 
     def _hours(self, units: object) -> str:
-        return counted(show(amount(units, self.plan.scale)), "hour")
+        return counted(show(amount(units, self.plan.scale)), self.unit)
 
     @cached_property
     def _rooms(self) -> tuple[list[Array], Array]:
@@ -202,7 +205,7 @@ class Reasons:
                 if self.plan.closed[firm] and (why := self._why_closed(firm))
                 else None
             )
-        blocks = f"their hours come in blocks of {self._hours(limits.block[arc])}"
+        blocks = f"their {self.unit}s come in blocks of {self._hours(limits.block[arc])}"
         for tier, own in zip(limits.tiers, room):
             if own[arc] < limits.block[arc] and tier.real[owner := tier.owner[arc]]:
                 who = owner_name(self.network, tier, owner)
@@ -251,7 +254,7 @@ class Reasons:
         held = sorted(self.residual.held[2].get(int(owner[arc]), ()), key=lambda a: (key[a], a))
         if not (others := [a for a in held if a != arc]):
             return (
-                f"{who} already has all its hours in this pair"
+                f"{who} already has all its {self.unit}s in this pair"
                 if held
                 else f"{who} has a quota of 0"
             )
@@ -279,7 +282,7 @@ class Reasons:
             if arc in self.residual.units
             else held
         ):
-            return f"{who} already has all its hours in this pair"
+            return f"{who} already has all its {self.unit}s in this pair"
         partners = some(
             [self.names[1 - side][self.ends[1 - side][other]] for other in held[:5]] + held[5:]
         )

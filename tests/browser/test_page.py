@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import flowmatch as fm
+from flowmatch._cli import run
 
 
 @pytest.fixture(scope="module")
@@ -141,3 +142,25 @@ def test_it_works_in_a_notebooks_frame(show):
     frame = show(fm.paper_example(), notebook=True).frame_locator("iframe")
     find(frame, "w2")
     expect(frame.locator("#agent h3")).to_contain_text("w2")
+
+
+def test_a_long_list_shows_those_held_then_those_waiting_and_folds_the_rest(show):
+    workers = {f"w{at}": ["a"] * (at % 5 == 0) for at in range(20)}
+    page = show(fm.from_preferences({"a": list(workers)}, workers, demand=2))
+    find(page, "a")
+    expect(page.locator("#agent td:nth-child(2)")).to_have_text(["w0", "w5", "w10", "w15"])
+    page.get_by_text("16 more, neither held nor waiting").click()
+    expect(page.locator("#agent td:nth-child(2)")).to_have_count(20)
+
+
+@pytest.mark.parametrize("side", ["workers", "firms"])
+def test_a_persons_page_fits_a_phone(browser, examples, side):
+    assert (
+        run(["report", str(examples / "teaching_assistants.xlsx"), "--each", side, "-o", "out"])
+        == 0
+    )
+    page = browser.new_page(viewport={"width": 320, "height": 600}, offline=True)
+    for path in Path("out").resolve().glob("*.html"):
+        page.goto(path.as_uri())
+        expect(page.locator("table")).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 320

@@ -31,7 +31,13 @@ def test_cutoffs_and_waiting_lists_are_those_of_the_definition():
                     keen = [
                         a
                         for a in market.listed
-                        if v in a and market.room(plan, a, 1 - side) >= market.step(a)
+                        if v in a
+                        and market.room(plan, a, 1 - side) >= market.step(a)
+                        and not (
+                            a in plan
+                            and plan[a] + market.step(a)
+                            > min(most for order, most, _ in market.limits if a in order)
+                        )
                     ]
                     expected = [
                         a[1 - side] for a in sorted(keen, key=lambda a: (market.ranks(a)[side], a))

@@ -46,8 +46,9 @@ def compared_scene(plans: Mapping[str, Allocation]) -> Scene:
     for title, plan in zip(shown(list(plans)), every):
         column = Scene(labels=[Label(0, 36, title, "title", "left")])
         for side in (1, 0):
-            column.take(rank_scene(plan, side, every), 0, 0 if side else column.bounds[1] - 34)
-        scene.take(column, scene.bounds[2] + 20 - column.bounds[0] if scene.labels else 0, 0)
+            chart = rank_scene(plan, side, every)
+            column.take(chart, chart.bounds[0], column.bounds[1] - (5 if side else 14))
+        scene.take(column, scene.bounds[2] + 20 if scene.labels else 0, 0)
     return scene
 
 
