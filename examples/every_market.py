@@ -44,7 +44,9 @@ G, plan = min(
 blocking = [cycle.pair for cycle in fm.blocking_cycles(fm.expand(G), fm.lift(G, plan))]
 print(f"Without pi' it first fails with {plan.total_hours} hours: {dict(plan)}")
 print("Its lift is blocked by", "; ".join(f"{f} and {w}" for f, w in blocking))
-figure, (left, right) = plt.subplots(1, 2, figsize=(8, 2.6), layout="constrained")
+figure, (left, right) = plt.subplots(
+    1, 2, figsize=(9, 2.8), width_ratios=(1, 1.6), layout="constrained"
+)
 fm.draw(G, plan, ax=left, ranks=True)
 fm.draw_cycle(fm.expand(G), fm.lift(G, plan), ax=right)
 left.set_title("(a) A stable plan", fontsize=9)

@@ -180,8 +180,9 @@ class Choice:
         plan = side_optimal(market, self.name, self.engine, self.notion, self.time_limit)
         if self.notion == "weak" and not network.is_strict:
             more = counted(show(gain := hours_to_gain(plan)), f"more {network.unit}")
+            verb = "fill" if network.unit == "place" else "place"
             hint = (
-                f"; another stable plan might place up to {more}, and --optimal most looks for it"
+                f"; another stable plan might {verb} up to {more}, and --optimal most looks for it"
             )
             notify(TIES_BROKEN + hint * bool(gain))
         return plan

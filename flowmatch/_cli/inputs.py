@@ -11,9 +11,10 @@ import click
 
 from .._files.account import Account
 from .._files.disk import inputs_kept
-from .._files.options import CHOICES, MAX_PAIRS, PARTS, PREFERENCES, Options
+from .._files.options import CHOICES, MAX_PAIRS, PARTS, PREFERENCES, options_in
 from .._files.plans import read_hours
 from .._files.read import read_market
+from .._files.saved import is_saved
 from .._files.text.labels import clean, names_by_label
 from .._model.allocation import Allocation
 from .._model.amounts import Amount
@@ -53,10 +54,12 @@ _HELP = {
     "input. Repeat it for choices in order. The roles include name, quota, choice, minimum, group, block, "
     "kind and "
     "ignore; and for pairs firm, worker, firm_rank, worker_rank, capacity, demand, supply and cost.",
+    "values": "What a word in a cell means: a rank or score, no, anyone, or name. May be repeated.",
+    "only": "Use just the rows with this value under this heading. May be repeated.",
     "header": "The header's row, or 0 for none; worker-lists=3 for one input.",
     "missing": "Whom someone takes who is listed, but sent no list.",
     "similar_names": "What names are that differ only in case, accents or spacing.",
-    "repeats": "Which of an agent's rows counts, where no timestamp tells.",
+    "repeats": "Which of an agent's rows counts, where no timestamp tells; sum adds up quotas.",
     "totals": "What to do with a row or column that sums the others.",
     "max_pairs": f"Raise the limit of {MAX_PAIRS:,} on the pairs that * or a common list stands for.",
     "indifferent": "A side that takes anyone.",
@@ -79,7 +82,7 @@ class Inputs:
     reading: dict[str, Any]
     untie: bool
     lottery: int | None
-    account: Account = field(default_factory=Account)
+    account: Account = field(default_factory=lambda: Account(for_command=True))
 
     @cached_property
     def network(self) -> Market:
@@ -88,8 +91,11 @@ class Inputs:
         return untied(network, self.lottery) if self.untie or self.lottery is not None else network
 
     def hours(self, path: str | None = None, lenient: bool = False) -> dict[Pair, Amount]:
-        settings = {name: self.reading.get(name) for name in ("encoding", "delimiter", "decimal")}
-        return read_hours(path or self.files[0], self.network, Options(**settings), lenient)
+        network, given = self.network, self.account.arguments
+        options = options_in(
+            {name: given.get(name) for name in ("encoding", "delimiter", "decimal")}
+        )
+        return read_hours(path or self.files[0], network, options, lenient)
 
     def plan(self) -> Allocation:
         """The plan named, or else the firm-optimal one."""
@@ -119,6 +125,7 @@ def takes_problem(then: str = "") -> Callable[[Action], Action]:
             if reading.get("delimiter") in ("tab", "\\t"):
                 reading["delimiter"] = "\t"
             in_parts = bool(reading.keys() & PREFERENCES)
+            in_parts &= not (files and is_saved(files[0]))
             problem, rest = (None, files) if in_parts or not files else (files[0], files[1:])
             least, most = (
                 (2, len(rest)) if then.endswith("...") else (then[:1].isalpha(), bool(then))
@@ -172,14 +179,22 @@ class Command(click.Command):
 
 
 def _columns(
-    _context: object, _option: object, texts: tuple[str, ...]
+    _context: object, option: click.Option, texts: tuple[str, ...]
 ) -> dict[str, list[str]] | None:
     found: dict[str, list[str]] = {}
     for role, equals, title in (text.partition("=") for text in texts):
         if not equals:
-            raise click.BadParameter(f"expected ROLE=HEADING, not {role!r}")
+            raise click.BadParameter(f"expected {option.metavar}, not {role!r}")
         found.setdefault(role, []).append(title)
     return found or None
+
+
+def _values(_context: object, _option: object, texts: tuple[str, ...]) -> dict[str, str] | None:
+    for text in (text for text in texts if "=" not in text):
+        raise click.BadParameter(
+            f"expected WORD=RANK, WORD=no, WORD=anyone or WORD=name, not {text!r}"
+        )
+    return {word: meaning for word, _, meaning in (text.rpartition("=") for text in texts)} or None
 
 
 def _headers(_context: object, _option: object, texts: tuple[str, ...]) -> dict[str, int] | None:
@@ -192,6 +207,8 @@ def _headers(_context: object, _option: object, texts: tuple[str, ...]) -> dict[
 def _option(name: str) -> Any:
     special: dict[str, dict[str, Any]] = {
         "columns": {"metavar": "ROLE=HEADING", "multiple": True, "callback": _columns},
+        "values": {"metavar": "WORD=MEANING", "multiple": True, "callback": _values},
+        "only": {"metavar": "HEADING=VALUE", "multiple": True, "callback": _columns},
         "header": {"metavar": "ROW", "multiple": True, "callback": _headers},
         "max_pairs": {"metavar": "N", "type": click.IntRange(0)},
         "sides": {"metavar": "WORD,WORD"},
@@ -207,7 +224,7 @@ def _option(name: str) -> Any:
     kind = special.get(name, {"metavar": "FILE" if name in PARTS else "TEXT"})
     if name in CHOICES:
         kind = {"type": click.Choice(CHOICES[name])}
-    word = "column" if name == "columns" else name.replace("_", "-")
+    word = name[:-1] if name in ("columns", "values") else name.replace("_", "-")
     return click.option(f"--{word}", name, cls=InputOption, help=_HELP[name], **kind)
 
 

@@ -11,9 +11,10 @@ from pathlib import Path
 import click
 import numpy as np
 
-from .._files.account import Account, Reading
+from .._files.account import Reading
 from .._files.disk import save, suffix_of
 from .._files.read import read_market
+from .._files.saved import saved_text
 from .._files.template import template_bytes
 from .._model.amounts import amount, show
 from .._model.building.terms import given_in
@@ -25,16 +26,26 @@ from .text import emit, table
 
 
 @click.command(cls=Command)
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    help="Save the reading as .toml, to correct and to use as PROBLEM.",
+)
 @takes_problem()
-def inspect(inputs: Inputs) -> None:
-    """Show how each file was read, and every fault in it."""
-    kept = Account()
+def inspect(inputs: Inputs, output: str | None) -> None:
+    """Show how each file was read and why, and every fault in it."""
+    if output:
+        suffix_of(output, ("toml",), "a saved reading")
+    kept = inputs.account
     try:
         market = read_market(inputs.problem, inputs.reading, kept, quiet=True)
     finally:
         emit(line for reading in kept.readings.values() for line in _described(reading))
         sys.stdout.flush()
     emit(_contents(market))
+    if output:
+        save({Path(output): saved_text(kept, Path(output).parent).encode()})
 
 
 def _described(reading: Reading) -> Iterator[str]:
@@ -45,12 +56,15 @@ def _described(reading: Reading) -> Iterator[str]:
     if reading.header is not None:
         yield f"  header: {f'row {reading.header}' if reading.header else 'none'}"
     rows = [
-        (column, textwrap.shorten(title, 60) if len(title) > 60 else title, role)
-        for column, title, role in reading.roles
+        (column, textwrap.shorten(title, 60) if len(title) > 60 else title, role, why)
+        for column, title, role, why in reading.roles
     ]
     if len(rows) > 60:
-        rows[40:-5] = [("...", f"{len(rows) - 45} more", "")]
-    yield from (f"  {line}" for line in table(("column", "heading", "role"), rows) if rows)
+        rows[40:-5] = [("...", f"{len(rows) - 45} more", "", "")]
+    yield from (f"  {line}" for line in table(("column", "heading", "role", "why"), rows) if rows)
+    yield from (
+        f"  {counted(count, 'row')} not used, as {why}" for why, count in reading.left_out.items()
+    )
     yield ""
 
 

@@ -66,7 +66,12 @@ def report(inputs: Inputs, choice: Choice, output: str, title: str, each: str | 
     # The page is for sending, so it names the files but not the folders that they are in.
     paths = (
         text
-        for text in (inputs.problem, *inputs.files, *inputs.reading.values())
+        for text in (
+            inputs.problem,
+            *inputs.files,
+            *inputs.account.arguments.values(),
+            *(r.file for r in inputs.account.readings.values()),
+        )
         if isinstance(text, str)
     )
     for folder in sorted({os.path.dirname(path) for path in paths} - {""}, key=len, reverse=True):

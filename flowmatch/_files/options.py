@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 import shlex
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple, cast
 
 from .._model.building.terms import AGENT_TERMS
 from .._model.errors import InputError, require_count, require_option
@@ -28,7 +30,7 @@ CHOICES = {
     "decimal": (".", ","),
     "missing": ("anyone", "nobody"),
     "similar_names": ("same", "different"),
-    "repeats": ("first", "last"),
+    "repeats": ("first", "last", "sum"),
     "totals": ("skip", "keep"),
 }
 KINDS = ("scores", "ranks", "lists")
@@ -48,6 +50,7 @@ AGENT_ROLES = (
     "name",
     "quota",
     "choice",
+    "tied",
     "minimum",
     "group",
     "merit",
@@ -65,6 +68,17 @@ PAIR_ROLES = (
 )
 ROLES = tuple(dict.fromkeys((*AGENT_ROLES, *PAIR_ROLES, "ignore")))
 _ALSO = {"choices": "choice", "ignored": "ignore"}
+
+
+class Settled(NamedTuple):
+    """For an input whose columns a saved reading gives, so that none is guessed.
+
+    In a `grid`, each column that has no role is a partner's. Under the header, `skip` rows are headings too.
+    """
+
+    columns: Sequence[tuple[str, str]] = ()  # each role and heading
+    grid: bool = False
+    skip: int = 0
 
 
 @dataclass(frozen=True)
@@ -89,17 +103,33 @@ class Options:
     max_pairs: int | None = MAX_PAIRS
     may_close: bool | Sequence[str] | None = None
     fix: Sequence[tuple[str, str]] | None = None
+    values: Mapping[str, object] | None = None
+    only: Mapping[str, object] | None = None
+    settled: Mapping[str, Settled] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
             if (value := getattr(self, name)) is not None:
                 require_option(name, value, allowed)
-        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
-            raise InputError(f"the delimiter must be one character, not {self.delimiter!r}")
         if self.max_pairs is not None:
             require_count("max_pairs", self.max_pairs)
         if not isinstance(self.columns or {}, Mapping):
             raise InputError("columns must map each role to a heading, as in {'quota': 'Hours'}")
+        for name in ("encoding", "delimiter"):
+            if not isinstance(getattr(self, name) or "", str):
+                raise InputError(f"{name} must be text, not {getattr(self, name)!r:.60}")
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise InputError(f"the delimiter must be one character, not {self.delimiter!r}")
+        if not all(isinstance(pair, list | tuple) and len(pair) == 2 for pair in self.fix or ()):
+            raise InputError(f"fix must be a list of (firm, worker), not {self.fix!r:.60}")
+        for name in ("values", "only"):
+            if not isinstance(getattr(self, name) or {}, Mapping):
+                raise InputError(f"{name} must be a mapping, not {getattr(self, name)!r:.60}")
+        for word, meaning in (self.values or {}).items():
+            if not re.fullmatch(r"no|anyone|name|\d{1,9}(\.\d{1,9})?", str(meaning)):
+                raise InputError(
+                    f"the value of {word!r} must be a rank, no, anyone or name, not {meaning!r}"
+                )
         for part, role, _ in self.told:
             require_option("a column's role", role, ROLES)
             require_option("the input before a role", part or "problem", ("problem", *PARTS))
@@ -109,13 +139,15 @@ class Options:
 
     @cached_property
     def told(self) -> list[tuple[str, str, str]]:
-        """The input (or ""), the role and the heading of each column that the user has named."""
+        """The input (or ""), role and heading of each column named by a flag, and then by a reading."""
         found = []
         for key, given in (self.columns or {}).items():
             part, _, role = str(key).replace("-", "_").rpartition(".")
             titles = given if isinstance(given, list | tuple) else [given]
             found += [(part, _ALSO.get(role, role), str(title)) for title in titles]
-        return found
+        return found + [
+            (part, *entry) for part, own in self.settled.items() for entry in own.columns
+        ]
 
     @cached_property
     def _headers(self) -> dict[str, int]:
@@ -131,6 +163,13 @@ class Options:
         return self.indifferent == f"{side}s"
 
 
+def options_in(arguments: Mapping[str, object]) -> Options:
+    """Those of the arguments that are options."""
+    return cast("Callable[..., Options]", Options)(
+        **{n: x for n, x in arguments.items() if n in Options.__dataclass_fields__}
+    )
+
+
 def flag(name: str, values: str) -> str:
     """Name an option for users of both the command line and Python."""
     return f"--{name.replace('_', '-')} {values} ({name}= in Python)"
@@ -138,6 +177,10 @@ def flag(name: str, values: str) -> str:
 
 def column_flag(role: str, title: str = "HEADING") -> str:
     return f"--column {shlex.quote(f'{role}={title}')} (columns= in Python)"
+
+
+def value_flag(word: str, meanings: str) -> str:
+    return f"--value {shlex.quote(f'{word}={meanings}')} (values= in Python)"
 
 
 def version_of(market: Market) -> int:

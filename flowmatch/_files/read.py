@@ -6,16 +6,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from itertools import chain
-from typing import Any, overload
+from typing import Any, cast, overload
 
 from .._model.building.arguments import with_sides
-from .._model.building.assemble import notify_unreturned
-from .._model.errors import InputError, counted, notify
+from .._model.errors import InputError, notify
 from .._model.faces.packed import Form, PackedNetwork, created
 from .._model.market import Market
-from .._model.names import SIDES, Graph, nearest
+from .._model.names import SIDES, Graph
 from .._runtime.collector import collector_paused
-from .account import Account, account, accounting, fault, going_on, reading_of
+from .account import Account, account, accounting, going_on, reading_of
+from .audit import audit, check_named
 from .columns.matrix import is_survey
 from .columns.sheet import mentions
 from .columns.sheet_parts import sheet_parts
@@ -23,6 +23,7 @@ from .columns.side_tables import Quotas, read_quotas
 from .documents.glasgow import is_glasgow, read_glasgow
 from .documents.graphml import read_graphml
 from .documents.json_format import read_json
+from .documents.partitions import is_partitions, read_partitions
 from .grids.delimited import read_delimited
 from .grids.other_tools import is_preflib
 from .grids.sources import contents_of, is_frame, open_file, open_table
@@ -31,7 +32,8 @@ from .layouts.matrix_tables import read_matrices
 from .layouts.pair_table import read_pair_table
 from .layouts.ranked_lists import read_lists
 from .layouts.terms import with_read_terms
-from .options import KINDS, PARTS, PREFERENCES, TERM_PARTS, Options
+from .options import KINDS, PARTS, PREFERENCES, TERM_PARTS, Options, options_in
+from .saved import from_saved, is_saved
 from .text.markup import root_of
 
 
@@ -54,7 +56,8 @@ def read(
     Parameters
     ----------
     source : path or data frame, optional
-        A whole problem. The format is recognised from the content.
+        A whole problem, whose format is recognised from the content; or a reading that
+        ``flowmatch inspect -o market.toml`` saved.
     firm_scores, worker_scores, firm_ranks, worker_ranks, firm_lists, worker_lists : table
         In place of `source`: a matrix, or ranked lists, for each side.
     demand, supply : table, mapping or number
@@ -73,6 +76,10 @@ def read(
         The heading, or the letter, of the column that has a role, as in ``{"quota": "Hours",
         "choice": ["Top pick", "Backup"], "ignore": "Age"}``. A key such as ``"supply.name"``
         concerns one input only.
+    values : mapping
+        What a word in a cell means: a rank or score, "no", "anyone", or "name" if it is an agent's.
+    only : mapping
+        Use just the rows with this value, or one of a list, under each heading.
     header : int or mapping
         The header's row, counted from 1, or 0 for none; or that for each input.
     missing : {"anyone", "nobody"}
@@ -90,7 +97,7 @@ def read(
     zero_rank : {"best", "unacceptable"}
     layout : {"json", "pairs", "graphml", "glasgow", "marriage", "lower-quotas"}
     similar_names : {"same", "different"}
-    repeats : {"first", "last"}
+    repeats : {"first", "last", "sum"}
     totals : {"skip", "keep"}
     encoding, delimiter, decimal : str
         From `rows` on, these settle a file that is ambiguous. The error says when one is needed.
@@ -115,8 +122,8 @@ def read(
     {'bipartite': 0, 'quota': 4}
     """
     with collector_paused():
-        market = read_market(source, arguments, Account())
-        if create_using is not PackedNetwork and arguments.get("sides") is None:
+        market = read_market(source, arguments, kept := Account())
+        if create_using is not PackedNetwork and kept.arguments.get("sides") is None:
             market = replace(market, sides=SIDES)  # a graph gets no attribute that nobody asked for
         return created(market, create_using)
 
@@ -126,9 +133,12 @@ def read_market(
 ) -> Market:
     """Read, and leave the account in `kept`. Unless `quiet`, a notice says what was inferred."""
     settings = tuple(Options.__dataclass_fields__)
-    for name in arguments.keys() - {*PARTS, *settings}:
+    for name in arguments.keys() - {*PARTS, *settings} | arguments.keys() & {"settled"}:
         raise TypeError(f"read() got an unexpected keyword argument {name!r}")
-    options = Options(**{name: arguments[name] for name in settings if name in arguments})
+    if is_saved(source):
+        source, arguments = from_saved(cast("str", source), arguments)
+    kept.arguments = arguments
+    options = options_in(arguments)
     parts = {name: arguments[name] for name in PARTS if arguments.get(name) is not None}
     inputs = [source, *parts.values()]
     kept.related = cache(lambda: list(contents_of(inputs, options)))
@@ -136,41 +146,14 @@ def read_market(
         try:
             terms = {name: parts.pop(name) for name in TERM_PARTS if name in parts}
             market, unused = _read(source, parts, terms, options)
-            place = next(iter(kept.readings), "the problem")
+            place = next(iter(kept.readings), ["the problem"])[0]
             market = with_read_terms(with_sides(market, options.sides), terms, options, place)
         finally:
-            _check_named(kept, options)
-    inferred = [] if quiet else [r for r in kept.readings.values() if r.inferred]
-    if inferred and len(market.arc_firm) and all(reading.is_plain() for reading in inferred):
-        lonely = sum(len(choices.agent) for choices in market.unreturned)
-        rest = f"; {counted(lonely, 'choice')} not returned" * bool(lonely)
-        notify(f"read {sizes(market)}{rest} (see `flowmatch inspect`)")
-        inferred = []
-    else:
-        notify_unreturned(market)
-    if not len(market.arc_firm):
-        notify("the problem has no acceptable pairs at all, so every plan is empty")
-    if inferred:
-        how = "; ".join(reading.brief() for reading in inferred)
-        notify(f"read {sizes(market)} from {how}. `flowmatch inspect` says more")
+            check_named(kept, options)
+    audit(market, kept, quiet)
     if unused:
         notify(unused)
     return market
-
-
-def sizes(market: Market) -> str:
-    counts = len(market.firms), len(market.workers), len(market.arc_firm)
-    return "{}, {} and {}".format(*map(counted, counts, (*market.sides, "pair")))
-
-
-def _check_named(kept: Account, options: Options) -> None:
-    titles = [title for reading in kept.readings.values() for _, title, _ in reading.roles]
-    for part, role, title in options.told:
-        if (part, role, title) not in kept.named and (titles or not kept.count):
-            fault(
-                f"no table{f' of {part}' * bool(part)} has a column {title!r} that can be its "
-                f"{role}{nearest(title, titles)}"
-            )
 
 
 def _read(
@@ -191,6 +174,11 @@ def _read(
             return _from_pairs(pairs.use("problem"), sheets | parts, options), unused
         return _from_parts(sheets | parts, options), unused
     text, encoding = opened.text(options)
+    if options.layout is None and is_partitions(text):
+        _refuse([*parts, *["indifferent"] * bool(options.indifferent)], opened.source)
+        return read_partitions(
+            text, reading_of(opened.source, "GraphMatching's text", encoding).source
+        ), ""
     layout = options.layout or _layout(text, opened.source)
     if layout == "pairs":
         table = read_delimited(text, opened.source, options, encoding)

@@ -9,14 +9,14 @@ from .grids.books.writing import workbook_bytes
 _ROWS, _CHOICES = 1000, 8
 _RULES = ("block", "kind", "kind_quota", "kind_minimum")
 _FIRMS = [
-    ("Algebra", 6, 2, "Mathematics", "", "", "", "", "", "Ana", "Bo", "Cy"),
-    ("Logic", 4, "", "Mathematics", "", "", "", "", "", "Ana", "Cy"),
-    ("Drawing", 3, "", "", "", "", "", "", "", "Cy | Bo", "*"),
+    ("Algebra", 6, 2, "Mathematics", "Ana", "Bo", "Cy"),
+    ("Logic", 4, "", "Mathematics", "Ana", "Cy"),
+    ("Drawing", 3, "", "", "Cy | Bo", "*"),
 ]
 _WORKERS = [
-    ("Ana", 4, "", "", "", "", "", "Logic", "Algebra"),
-    ("Bo", 5, "", "", "", "", "", "Algebra", "Drawing"),
-    ("Cy", 4, "", "", "", "", "", "Logic", "Algebra", "Drawing"),
+    ("Ana", 4, "", "Logic", "Algebra"),
+    ("Bo", 5, "", "Algebra", "Drawing"),
+    ("Cy", 4, "", "Logic", "Algebra", "Drawing"),
 ]
 _HELP = {
     "quota": "The hours or places in all. Replace the example rows with your own.",
@@ -24,7 +24,7 @@ _HELP = {
     "group": "Those in one group share its quota and its ranking, on the sheet 'groups'. "
     "Leave it empty for none.",
     "choice 1": "Best first. Write A | B for a tie, and * last for anyone else. "
-    "Add columns for longer lists.",
+    "Insert columns for longer lists.",
     "block": "Each pair's hours are a multiple of this. For a team that must stay whole, give its size.",
     "kind": "A word such as senior, or Mon 9. It matters only if the other side has limits on kinds.",
     "kind_quota": "The most hours with each kind, as in senior: 1; junior: 2. One number is for every kind.",
@@ -38,8 +38,8 @@ _HELP = {
 def template_bytes(sides: tuple[str, str]) -> bytes:
     choices = [f"choice {at}" for at in range(1, _CHOICES + 1)]
     sheets: dict[str, list[Any]] = {
-        "firms": [(sides[0], "quota", "minimum", "group", "may_close", *_RULES, *choices), *_FIRMS],
-        "workers": [(sides[1], "quota", "minimum", *_RULES, *choices), *_WORKERS],
+        "firms": [(sides[0], "quota", "minimum", "group", *choices, "may_close", *_RULES), *_FIRMS],
+        "workers": [(sides[1], "quota", "minimum", *choices, *_RULES), *_WORKERS],
         "groups": [("group", "quota", *choices), ("Mathematics", 9, "Ana", "Bo", "Cy")],
         "capacity": [(*sides, "capacity"), ("Algebra", "Bo", 3)],
         "fixed": [(*sides, "fixed")],

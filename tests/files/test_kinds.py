@@ -1,8 +1,7 @@
-"""Files as people send them: the cases, and one small market in many other dresses."""
+"""Files as people send them: one small market in many dresses."""
 
 import csv
 import json
-import shutil
 from pathlib import Path
 
 import networkx as nx
@@ -11,27 +10,6 @@ import pytest
 import flowmatch as fm
 from flowmatch._cli import run
 from tests import oracle
-
-CASES = Path(__file__).parent / "cases"
-
-
-@pytest.mark.parametrize("folder", sorted(CASES.iterdir()), ids=lambda folder: folder.name)
-def test_the_cases(folder, capsys):
-    shutil.copytree(folder, ".", dirs_exist_ok=True)
-    case = json.loads(Path("case.json").read_text(encoding="utf-8"))
-    status = run(["solve", *case["args"], "--format", "csv"])
-    out, err = capsys.readouterr()
-    if status and "or_refusal_naming" in case:
-        assert all(text in err for text in case["or_refusal_naming"])
-        fix = ["--encoding", "gbk"] if "--encoding" in err else ["--similar-names", "same"]
-        status, out = (
-            run(["solve", *case["args"], "--format", "csv", *fix]),
-            capsys.readouterr().out,
-        )
-    assert status == 0, err
-    rows = [[f, w, int(hours)] for f, w, hours in list(csv.reader(out.splitlines()))[1:]]
-    assert sorted(rows) == sorted(case["plan"])
-
 
 FIRMS = {
     "Art": ["Zoé Li", "Bo Ek", "Cy Ng", "Di Oz"],

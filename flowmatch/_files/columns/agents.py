@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+import shlex
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from itertools import chain
 
 from ..._model.errors import InputError, notify, some
+from ..account import account
 from ..grids.table import Row, cell
-from ..options import flag
+from ..options import column_flag, flag
 from ..text.labels import clean
 from ..text.moments import is_moment, readings_of
 from ..text.spelling import ask_alike, folded, look_alikes, notify_alike
@@ -47,7 +49,7 @@ def guess_name(sheet: Sheet) -> None:
         or sheet.own
         or (filled[0] == 0 and not sheet.titles[0] and not _has_name_heading(sheet, filled))
     ):
-        sheet.roles["name"] = filled[:1]
+        sheet.take("name", filled[:1], "the first column")
         return
     plain = _candidates(sheet)
     by_word = (at for word in _NAME_HEADINGS for at in plain if heading(sheet.titles[at]) == word)
@@ -62,11 +64,13 @@ def guess_name(sheet: Sheet) -> None:
         usable.sort(key=lambda at: not NAME.in_(sheet.titles[at]))
     addresses = [at for at in plain if sheet.kind(at) == "address"]
     best = next(chain(by_word, usable, addresses, plain, filled))
-    sheet.roles["name"] = [best]
+    sheet.take(
+        "name", [best], "headed as a name, or else the first whose cells differ from row to row"
+    )
     if (halves := _halves(sheet, plain)) and (
         best in halves or not _is_distinct(sheet, best) or best in addresses
     ):
-        sheet.roles["name"] = halves
+        sheet.take("name", halves, "a given name and a family name")
 
 
 def _has_name_heading(sheet: Sheet, columns: list[int]) -> bool:
@@ -124,8 +128,11 @@ def confirm_name(sheet: Sheet, listed: set[str]) -> None:
             min(len(sheet.rows), len(listed)), 1
         )
 
-    if not share(sheet.roles["name"]):
-        plain = _candidates(sheet)
+    counts_rows = all(sheet.name(n) == str(at) for at, (n, _) in enumerate(sheet.rows, 1))
+    if counts_rows or not share(sheet.roles["name"]):
+        plain = [
+            at for at in _candidates(sheet) if not (counts_rows and sheet.kind(at) == "number")
+        ]
         ways = [[at] for at in plain if _is_distinct(sheet, at) and sheet.kind(at) != "number"]
         ways += [
             [at]
@@ -134,7 +141,7 @@ def confirm_name(sheet: Sheet, listed: set[str]) -> None:
         ]
         ways += [halves, halves[::-1]] if (halves := _halves(sheet, plain)) else []
         if share(best := max(ways, key=share, default=[])) >= 0.5:
-            sheet.roles["name"] = best
+            sheet.take("name", best, "the other tables know the agents by it")
 
 
 def listed_in(sheet: Sheet) -> set[str]:
@@ -143,10 +150,10 @@ def listed_in(sheet: Sheet) -> set[str]:
     return mentions({*chain.from_iterable(others), *sheet.titles, *sheet.table.aliases.values()})
 
 
-def agents_of(
+def rows_by_name(
     sheet: Sheet, side: str, spellings: Collection[str], listed: set[str]
-) -> dict[str, Row]:
-    """Each agent's row. `spellings` has the exact labels in the other tables, and `listed` their mentions."""
+) -> dict[str, list[Row]]:
+    """Each agent's rows. `spellings` has the labels in the other tables, and `listed` their mentions."""
     table, options = sheet.table, sheet.table.options
     _find_time(sheet)
     _drop_notes(sheet, listed)
@@ -175,17 +182,27 @@ def agents_of(
             table.fault(by_name[alike[1]][0][0], sheet.roles["name"][0], ask_alike(*alike[:2]))
     notify_alike(table.source, merged, side, same=True)
     notify_alike(table.source, apart, side, same=False)
+    return by_name
+
+
+def agents_of(sheet: Sheet, side: str, by_name: Mapping[str, list[Row]]) -> dict[str, Row]:
+    """The row that counts for each agent, once the columns are known."""
+    table, options = sheet.table, sheet.table.options
     agents = {
         name: rows[0] if len(rows) == 1 else _counted(sheet, side, name, rows)
         for name, rows in by_name.items()
     }
     if (
-        again := [
-            f"{name!r} (row {agents[name][0] + 1})"
-            for name, rows in by_name.items()
-            if len(rows) > 1
-        ]
-    ) and (options.repeats or "time" in sheet.roles):
+        (
+            again := [
+                f"{name!r} (row {agents[name][0] + 1})"
+                for name, rows in by_name.items()
+                if len(rows) > 1
+            ]
+        )
+        and (options.repeats or "time" in sheet.roles)
+        and not account().count
+    ):
         notify(
             f"{table.source}: some answered more than once, "
             f"and the {options.repeats or 'latest'} answer counts: {some(again)}"
@@ -195,15 +212,18 @@ def agents_of(
 
 
 def _find_time(sheet: Sheet) -> None:
-    times = [at for at in sheet.free() if sheet.kind(at) == "moment"]
+    times = [
+        at for at in (*sheet.roles.get("merit", ()), *sheet.free()) if sheet.kind(at) == "moment"
+    ]
     stamped = [at for at in times if STAMP.in_(sheet.titles[at])]
     clocked = [
         at
         for at in times
         if any(":" in text and "00:00:00" not in text for text in sheet.cells[at])
     ]
-    if "time" not in sheet.roles and (stamped or clocked):
-        sheet.roles["time"] = (stamped or clocked)[:1]
+    sheet.take("time", (stamped or clocked)[:1], "its cells are timestamps")
+    if times and times[0] == sheet.one("merit"):
+        sheet.roles.setdefault("time", times[:1])
 
 
 def _drop_notes(sheet: Sheet, listed: set[str]) -> None:
@@ -253,12 +273,14 @@ def _drop_notes(sheet: Sheet, listed: set[str]) -> None:
 def _counted(sheet: Sheet, side: str, name: str, rows: list[Row]) -> Row:
     """The one of an agent's several rows that counts."""
     table, rule, time = sheet.table, sheet.table.options.repeats, sheet.one("time")
-    if rule:
+    if rule in ("first", "last"):
         return rows[0 if rule == "first" else -1]
     why, fix = "", f"keep one, or give {flag('repeats', 'first|last')}"
     addresses = [at for at in range(sheet.width) if sheet.kind(at) == "address"][:1]
-    if any(len({folded(cell(row, at)) for _, row in rows} - {""}) > 1 for at in addresses):
+    if any(_differ(rows, at) for at in addresses):
         why = " with another address, so it may be another person"
+    elif apart := [at for at in _marks_of(sheet) if _differ(rows, at)]:
+        why, fix = told_apart(sheet, rows, apart[0])
     elif time is not None and all(is_moment(cell(row, time)) for _, row in rows):
         dated = [row for row in sheet.rows if is_moment(cell(row[1], time))]
         readings = readings_of([cell(row, time) for _, row in dated])
@@ -273,6 +295,37 @@ def _counted(sheet: Sheet, side: str, name: str, rows: list[Row]) -> Row:
     problem = f"{side} {name!r} is also at row {rows[0][0] + 1}{why}; {fix}"
     table.fault(rows[1][0], sheet.roles["name"][0], problem)
     return rows[0]
+
+
+def _differ(rows: Sequence[Row], at: int) -> bool:
+    return len({folded(cell(row, at)) for _, row in rows} - {""}) > 1
+
+
+def _marks_of(sheet: Sheet) -> list[int]:
+    """The columns that may tell namesakes apart: those that are not used, but for remarks."""
+    return [
+        at
+        for at in sheet.free()
+        if not (
+            sheet.is_bookkeeping(at) or REMARK.in_(sheet.titles[at]) or sheet.kind(at) == "moment"
+        )
+    ]
+
+
+def told_apart(
+    sheet: Sheet, rows: Sequence[Row], at: int, repeats: str = "first|last"
+) -> tuple[str, str]:
+    """Why rows of one name are not one row said twice, and what to do."""
+    names = (
+        column_flag(f"{sheet.table.part}.name", sheet.title(own))
+        for own in (*sheet.roles["name"], at)
+    )
+    only = shlex.quote(f"{sheet.title(at)}={cell(rows[0][1], at).strip()}")
+    return f" with another {sheet.title(at)!r}", (
+        f"if they are two, give {' '.join(name.partition(' (columns=')[0] for name in names)}; "
+        + f"to use one kind of row, {flag('only', only)}; " * bool(sheet.titles[at])
+        + f"if they are one, {flag('repeats', repeats)}"
+    )
 
 
 def _notify_shared_addresses(sheet: Sheet, agents: Mapping[str, Row]) -> None:

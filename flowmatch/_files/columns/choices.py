@@ -1,23 +1,21 @@
-"""Which columns hold an agent's preferences, and how a cell of them divides into names."""
+"""Which columns hold an agent's choices, and in what order.
+
+Three rules propose columns: they are *numbered*, or *worded* as choices, or have *the same names* as the
+other side or as each other. Where the cells speak against a proposed column, the user is asked.
+"""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from functools import cache
-from itertools import chain, islice
+from collections.abc import Iterator
+from itertools import chain
 
 import networkx as nx
 
-from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError, some
-from ..grids.other_tools import TIE
-from ..grids.table import Table, is_own
+from ..grids.table import cell
 from ..options import column_flag
-from ..text.labels import clean
-from ..text.numerals import UNACCEPTABLE, is_number
-from ..text.spelling import Known
 from ..text.words import (
     CHOICE,
     FIRST,
@@ -25,176 +23,46 @@ from ..text.words import (
     LATER,
     MINIMUM,
     NAME,
+    NO,
     NOT_HOURS,
     NOT_WANTED,
     QUOTA,
     REMARK,
-    Vocabulary,
+    TICKED,
+    YES,
     heading,
-    is_heading,
     numbers_in,
     place_of,
+    side_of,
     words,
 )
 from .sheet import Sheet, mentions, shape
-
-_LIST_MARKS = (";", "\n", ",", ">", "/", " ")
-_YES_NO = Vocabulary("yes no y n true false ja nein oui non si ok x")
-
-
-class Splitter:
-    """Divides a cell into places, each of one name or of several that are tied."""
-
-    def __init__(self, table: Table, partners: Known | None) -> None:
-        self.table, self.partners = table, partners
-        self.mark = ""  # what joins a list in one cell, where no known names can tell
-        self.split = cache(self._split)
-
-    def _known(self, label: str) -> bool:
-        return (
-            self.partners is not None
-            and self.partners.match(self.table.aliases.get(label, label)) is not None
-        )
-
-    def _split(self, text: str) -> list[list[str]]:
-        label = self.table.label(text)
-        if self._known(label):
-            return [[label]]
-        if self.table.aliases or (self.partners is None and is_own(self.table)):
-            return [self._tie(label)] if label else []
-        if label == "0" or label.casefold() in UNACCEPTABLE:
-            return []
-        ways = [[self._tie(label)]]
-        inner = re.sub(r"^\s*\[(.*)\]\s*$", r"\1", text, flags=re.DOTALL)
-        for mark in _LIST_MARKS if self.partners else filter(None, [self.mark]):
-            if mark in inner or inner != text:
-                ways.append([self._tie(part) for part in self._parts(inner, mark)])
-        if self.partners is None:
-            return ways[-1]
-        best = max(
-            ways, key=lambda way: sum(self._known(name) - 0.4 for tie in way for name in tie)
-        )
-        return best if any(self._known(name) for tie in best for name in tie) else ways[0]
-
-    def _tie(self, label: str) -> list[str]:
-        return (
-            [label]
-            if self._known(label)
-            else [name for part in label.split(TIE) if (name := clean(part))]
-        )
-
-    def _parts(self, text: str, mark: str) -> Iterator[str]:
-        """A name may have the mark in it, so the longest run of pieces that is a name is taken."""
-        pieces, at = text.split(mark), 0
-        while at < len(pieces):
-            runs = (
-                _bare(mark.join(pieces[at:end]))
-                for end in range(at + 1, min(at + 6, len(pieces)) + 1)
-            )
-            found = [(size, name) for size, name in enumerate(runs, 1) if self._known(name)]
-            size, name = found[-1] if found else (1, _bare(pieces[at]))
-            at += size
-            if name:
-                yield name
-
-    def hits(self, cells: Counter[str]) -> float | None:
-        """The share of a column's names that are the other side's, or None if it has none at all."""
-        names = [name for text in islice(cells, 200) for tie in self.split(text) for name in tie]
-        return (
-            sum(self._known(name) or name == ANYONE for name in names) / len(names)
-            if names
-            else None
-        )
-
-
-def _bare(piece: str) -> str:
-    return clean(
-        re.sub(r"""^(['"])(.*)\1$|^\d+[.)] +(.*)""", lambda m: m[2] or m[3] or "", piece.strip())
-    )
-
-
-def partner_in(title: str, partners: Known | None, titles: Sequence[str]) -> str | None:
-    """The partner that a grid's heading names: all of it, or the part after the question."""
-    cuts = [found.end() for found in re.finditer(r"\[| [-–] " + "|[?:.]|_" * bool(partners), title)]
-    tails = {
-        cut: title[cut:].removesuffix("]") if title[cut - 1] == "[" else title[cut:] for cut in cuts
-    }
-    if partners is None:  # the question is the longest start that most headings share
-        cut = max(
-            cuts, key=lambda cut: (sum(t.startswith(title[:cut]) for t in titles), cut), default=0
-        )
-        return clean(tails[cut]) or None if cut else None
-    tries = map(clean, [title, *tails.values()])
-    return next((name for name in tries if partners.match(name) is not None), None)
-
-
-def find_grid(sheet: Sheet, partners: Known | None, kind: str) -> None:
-    """Look for a column for each partner, with ranks or scores in its cells."""
-    if (
-        sheet.header is None
-        or sheet.own
-        or (sheet.table.places and sheet.titles[1:2] == ["choice 1"])
-    ):
-        return
-    told = sheet.roles.get("choice")
-    numeric = [
-        at
-        for at in told or sheet.free()
-        if sheet.titles[at] and sheet.kind(at) in ("number", "place", "gap")
-    ]
-    grid = {
-        at: name
-        for at in numeric
-        if (name := partner_in(sheet.titles[at], partners, sheet.titles)) and place_of(name) is None
-    }
-    stems = Counter(sheet.titles[at].rpartition(name)[0] for at, name in grid.items())
-    if stem := max(
-        stems, key=stems.__getitem__, default=""
-    ):  # the same question, about a name that is unknown
-        more = (at for at in numeric if sheet.titles[at].startswith(stem) and at not in grid)
-        grid |= {at: clean(sheet.titles[at][len(stem) :].removesuffix("]")) for at in more}
-    if kind != "lists" or any(sheet.kind(at) == "place" for at in numeric):
-        if not stem:
-            plain = (
-                at
-                for at in numeric
-                if told or not (sheet.is_bookkeeping(at) or is_heading(sheet.titles[at]))
-            )
-            grid = {
-                at: clean(sheet.titles[at])
-                for at in plain
-                if sheet.cells[at] and (kind != "lists" or sheet.kind(at) == "place")
-            } | grid
-    elif len(grid) < 2:
-        return
-    elif all(map(is_number, grid.values())):
-        if told or not stem.endswith(("[", "- ")) or place_of(sheet.titles[min(grid)]) is not None:
-            return
-        raise InputError(
-            f"{sheet.table.at(sheet.header)}: "
-            f"in {sheet.titles[min(grid)]!r} the number could be a name or a place; give this "
-            f"table as --{sheet.table.part.replace('_lists', '-ranks')}, "
-            f"or name each choice with {column_flag('choice')}"
-        )
-    if any(sheet.cells[at] for at in grid):
-        sheet.grid = dict(sorted(grid.items()))
-        sheet.roles.pop("choice", None)
+from .splitter import Splitter, list_mark
 
 
 def find_choices(sheet: Sheet, splitter: Splitter) -> None:
-    if sheet.grid or "choice" in sheet.told:
-        columns = sheet.roles.get("choice", [])
-        if sheet.own and columns:
-            columns += _run_on(sheet, splitter, max(columns) + 1, False)
-    elif sheet.header is None:
+    why = "all that follows the name and quota"
+    if sheet.header is None and "choice" not in sheet.roles and not sheet.grid:
         columns = _run_on(sheet, splitter, max(chain.from_iterable(sheet.roles.values())) + 1, True)
+    elif sheet.grid or "choice" in sheet.told:
+        columns, why = sheet.roles.get("choice", []), ""
+        if (sheet.own or sheet.settled) and columns:
+            columns += _run_on(sheet, splitter, max(columns) + 1, False)
     else:
-        columns = _headed(sheet, splitter)
+        columns, why = _headed(sheet, splitter)
         columns += _run_on(sheet, splitter, max(columns) + 1, False) if columns else []
+        sheet.is_tied = len(columns) == 1 and _asks_for_ticks(sheet.titles[columns[0]])
     sheet.roles["choice"] = columns
+    sheet.why |= {"choice": why} if why else {}
     if splitter.partners is None and len(columns) == 1:
-        splitter.mark = _list_mark(sheet.cells[columns[0]])
+        splitter.mark = list_mark(sheet.cells[columns[0]])
         splitter.split.cache_clear()
+
+
+def _asks_for_ticks(title: str) -> bool:
+    return (TICKED.in_(title) or "all that apply" in title.lower()) and not {"order", "rank"} & {
+        *words(title)
+    }
 
 
 def _run_on(sheet: Sheet, splitter: Splitter, start: int, all_belong: bool) -> list[int]:
@@ -213,71 +81,125 @@ def _run_on(sheet: Sheet, splitter: Splitter, start: int, all_belong: bool) -> l
     return columns
 
 
-def _headed(sheet: Sheet, splitter: Splitter) -> list[int]:
-    titles, known = sheet.titles, splitter.partners is not None
+def _headed(sheet: Sheet, splitter: Splitter) -> tuple[list[int], str]:
+    """The choices in order, and the rule that found them."""
+    titles = sheet.titles
     free = [
         at
         for at in sheet.free()
         if titles[at] and not sheet.is_bookkeeping(at) and sheet.kind(at) != "moment"
     ]
     hits = {at: splitter.hits(sheet.cells[at]) for at in free}
-    series = Counter(re.sub(r"\d+", "#", titles[at]) for at in free)
+    numbered = _numbered(sheet, hits, splitter.partners is not None)
+    rest = [
+        at for at in free if at not in numbered and sheet.cells[at] and not _is_amount(sheet, at)
+    ]
+    worded = [at for at in rest if _is_worded(titles[at])]
+    if splitter.partners is None:
+        columns = _sharing_names(sheet, numbered, worded, rest)
+    else:
+        columns = numbered + [at for at in (worded if numbered else rest) if (hits[at] or 0) >= 0.5]
+        # With none, each name in a worded column is to be a fault.
+        columns = columns or [
+            at for at in worded if sheet.kind(at) == "text" and not REMARK.in_(titles[at])
+        ]
+    columns = _in_order(sheet, columns)
+    for at, doubt in _doubts(
+        sheet, splitter, [at for at in columns if sheet.cells[at]], numbered, worded
+    ):
+        raise InputError(
+            f"{sheet.table.at(sheet.header or 0)}: the column {titles[at]!r} {doubt}; give "
+            f"{column_flag('ignore', titles[at])}, or name each choice with --column choice=HEADING"
+        )
+    names = "the other side's names" if splitter.partners else "the same names as the other choices"
+    return columns, "numbered as a choice" if numbered else "worded as a choice" if set(
+        columns
+    ) <= set(worded) else names
+
+
+def _numbered(sheet: Sheet, hits: dict[int, float | None], known: bool) -> list[int]:
+    """A heading has a place in it, or is one of a series that differ only in a number."""
+    titles, series = sheet.titles, Counter(_pattern(sheet.titles[at]) for at in hits)
 
     def is_numbered(at: int) -> bool:
         title = titles[at]
         if not numbers_in(title) or (NAME.in_(title) and not CHOICE.in_(title)):
             return False
-        said = (
-            CHOICE.in_(title)
-            or place_of(title) is not None
-            or place_of(title.rpartition("[")[2]) is not None
+        if NOT_WANTED.in_(title) or REMARK.in_(title):  # "Reason for 1st choice"
+            return (hits[at] or 0) > 0.5
+        said = CHOICE.in_(title) or any(
+            place_of(part) is not None for part in (title, title.rpartition("[")[2])
         )
-        in_series = series[re.sub(r"\d+", "#", title)] > 1 and not re.fullmatch(r"Q\d+", title)
+        in_series = series[_pattern(title)] > 1 and not re.fullmatch(r"Q\d+", title)
         return said or (in_series and (hits[at] != 0 if known else sheet.kind(at) != "address"))
 
-    numbered = [at for at in free if is_numbered(at)]
-    # "Reason for 1st choice" is numbered too.
-    numbered = [
-        at
-        for at in numbered
-        if not (NOT_WANTED.in_(titles[at]) or REMARK.in_(titles[at])) or (hits[at] or 0) > 0.5
-    ]
-    if known and any(hits[at] for at in numbered):
-        good = {numbers_in(titles[at])[-1] for at in numbered if hits[at]}
-        numbered = [at for at in numbered if hits[at] or numbers_in(titles[at])[-1] not in good]
-    rest = [at for at in free if at not in numbered and sheet.cells[at]]
-    counts = [
-        at
-        for at in rest
-        if sheet.kind(at) == "number"
-        and any(v.in_(titles[at]) for v in (QUOTA, MINIMUM, NOT_HOURS))
-    ]
-    rest = [at for at in rest if at not in counts and heading(titles[at]) != "key"]
-    worded = [
-        at
-        for at in rest
-        if CHOICE.in_(titles[at])
-        or _says_place(titles[at])
-        or (LATER.in_(titles[at]) and not NAME.in_(titles[at]))
-    ]
-    if known:
-        columns = numbered + [at for at in (worded if numbered else rest) if (hits[at] or 0) >= 0.5]
-        columns = columns or [
-            at for at in worded if sheet.kind(at) == "text" and not REMARK.in_(titles[at])
-        ]  # so that each name is a fault
-    else:
-        columns = _sharing_names(sheet, numbered, worded, rest)
-    if doubtful := [at for at in columns if NOT_WANTED.in_(titles[at]) and sheet.cells[at]]:
-        question = f"the column {titles[doubtful[0]]!r} has the other side's names, but may not be a choice"
-        raise InputError(
-            f"{sheet.table.at(sheet.header or 0)}: {question}; give "
-            f"{column_flag('ignore', titles[doubtful[0]])}, or name each choice with --column choice=HEADING"
+    found = list(filter(is_numbered, hits))
+    good = {numbers_in(titles[at])[-1] for at in found if hits[at] and known}
+    return [at for at in found if hits[at] or numbers_in(titles[at])[-1] not in good]
+
+
+def _pattern(title: str) -> str:
+    return re.sub(r"\d+", "#", title)
+
+
+def _is_amount(sheet: Sheet, at: int) -> bool:
+    title = sheet.titles[at]
+    return heading(title) == "key" or (
+        sheet.kind(at) == "number" and any(v.in_(title) for v in (QUOTA, MINIMUM, NOT_HOURS))
+    )
+
+
+def _is_worded(title: str) -> bool:
+    return CHOICE.in_(title) or _says_place(title) or (LATER.in_(title) and not NAME.in_(title))
+
+
+def _doubts(
+    sheet: Sheet, splitter: Splitter, columns: list[int], numbered: list[int], worded: list[int]
+) -> Iterator[tuple[int, str]]:
+    """The proposed columns that may not be choices, each with what speaks against it."""
+    titles, places = sheet.titles, _places(sheet, columns)
+    names = {
+        at: [{*chain.from_iterable(splitter.split(cell(row, at)))} for _, row in sheet.rows]
+        for at in columns
+    }
+    for at in columns:
+        others = [other for other in columns if other != at]
+        if NOT_WANTED.in_(titles[at]):
+            yield at, "has the other side's names, but may not be a choice"
+        if any(places.get(other) == places.get(at, -1) for other in others if other < at):
+            yield at, "starts the count of choices again, so it may belong to another ranking"
+        if at in numbered or not others:
+            continue
+        own, theirs = (
+            {name for c in part for row in names[c] for name in row} for part in ([at], others)
         )
-    return _in_order(sheet, columns)
+        if (
+            splitter.partners is None
+            and own.isdisjoint(theirs)
+            and (numbered or len(sheet.rows) > 2)
+        ):
+            yield at, "has none of the names in the other choices, so it may not be one"
+        if at not in worded and any(other in worded for other in others):
+            is_noun = (
+                any(GROUP.has(word.removesuffix("s")) for word in words(titles[at]))
+                or side_of(titles[at]) is not None
+            )
+            repeats = any(a & b for other in others for a, b in zip(names[at], names[other]))
+            if is_noun or repeats or all(at < other for other in others if other in worded):
+                yield at, "has the same names as the choices, but is not headed as one"
 
 
 def _says_place(title: str) -> bool:
     return all(CHOICE.has(word) or FIRST.has(word) or LATER.has(word) for word in words(title))
+
+
+def _could_name(sheet: Sheet, at: int, names: set[str]) -> bool:
+    """Whether a column's cells could be agents that nothing else names."""
+    title, kind = sheet.titles[at], sheet.kind(at)
+    answers = all(YES.has(name) or NO.has(name) for name in names)
+    return (kind == "number" or (kind == "text" and not answers)) and not (
+        REMARK.in_(title) or GROUP.has(heading(title))
+    )
 
 
 def _sharing_names(
@@ -288,16 +210,7 @@ def _sharing_names(
         at: mentions(text for text in sheet.cells[at] if shape(text) != "gap")
         for at in (*numbered, *rest)
     }
-    rest = [
-        at
-        for at in rest
-        if sheet.kind(at) in ("text", "number") and not all(map(_YES_NO.has, names[at]))
-    ]
-    rest = [
-        at
-        for at in rest
-        if not (REMARK.in_(sheet.titles[at]) or GROUP.has(heading(sheet.titles[at])))
-    ]
+    rest = [at for at in rest if _could_name(sheet, at, names[at])]
     columns = numbered + [at for at in worded if at in rest and _says_place(sheet.titles[at])]
     rest = [at for at in rest if at not in columns and (not numbered or at in worded)]
     if not columns:
@@ -305,7 +218,7 @@ def _sharing_names(
         links = nx.from_dict_of_lists({a: [b for b in texts if names[a] & names[b]] for a in texts})
         sets = [sorted(group) for group in nx.connected_components(links)]
         likely = (
-            [g for g in sets if len(g) > 1 or _list_mark(sheet.cells[g[0]])]
+            [g for g in sets if len(g) > 1 or list_mark(sheet.cells[g[0]])]
             or [g for g in sets if g[0] in worded]
             or sets
         )
@@ -331,30 +244,18 @@ def _sharing_names(
     return columns + [at for at in rest if at not in columns and names[at] & pool]
 
 
-def _list_mark(cells: Counter[str]) -> str:
-    """What joins a list in one cell. A comma does only if it parts names that turn up in other cells too."""
-    for mark in (";", "\n", ">", ","):
-        uses = Counter(
-            part
-            for text in cells
-            for part in set(map(_bare, text.strip("[] ").split(mark)))
-            if part
-        )
-        if any(mark in text.strip() for text in cells) and (
-            mark == ";" or 2 * sum(n > 1 for n in uses.values()) >= len(uses)
-        ):
-            return mark
-    return ""
-
-
-def _in_order(sheet: Sheet, columns: list[int]) -> list[int]:
+def _places(sheet: Sheet, columns: list[int]) -> dict[int, int]:
+    """Of several numbers, as in "Q3_2" or "Choice 2 (2026)", the place is the one that tells most apart."""
     numbers = {at: found for at in columns if (found := numbers_in(sheet.titles[at]))}
-    # Of several numbers, as in "Q3_2" or "Choice 2 (2026)", the place is the one that tells them apart.
     ways = (
         {at: found[min(i, len(found) - 1)] for at, found in numbers.items()} for i in (-1, 0, 1)
     )
-    place = next((way for way in ways if len(set(way.values())) == len(way)), None)
-    if place is None:
+    return max(ways, key=lambda way: len(set(way.values())))
+
+
+def _in_order(sheet: Sheet, columns: list[int]) -> list[int]:
+    place = _places(sheet, columns)
+    if len(set(place.values())) < len(place):
         return sorted(columns)
     slots = iter(sorted(place, key=place.__getitem__))
     ordered = [next(slots) if at in place else at for at in sorted(columns)]

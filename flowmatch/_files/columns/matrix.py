@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 from ..._model.errors import InputError
 from ..._model.names import SIDES
+from ..account import Role, account
 from ..grids.table import BROKEN, CORNER, HEADER_WITHIN, Row, Table, cell, letter
 from ..options import Options, flag
 from ..text.labels import clean
 from ..text.numerals import UNACCEPTABLE, ends_with_sum, is_number
 from ..text.spelling import folded
-from ..text.words import MEAN, heading, is_heading, may_be_totals
-from .sheet import mentions, shape
+from ..text.words import MEAN, QUOTA, heading, is_heading, may_be_totals
+from .sheet import mentions, saved_header, shape
 
 _QUESTION = re.compile(r"(.+)\[(.+)\]|(.+?) - (.+)", re.DOTALL)
 _R_COLUMN = re.compile(r"[VX](\d+)")
@@ -48,14 +49,19 @@ class Matrix(NamedTuple):
 
 def is_survey(table: Table, others: set[str]) -> bool:
     """Whether a table of ranks or scores has more in it than a name and a number for each partner."""
-    if any(
-        part in ("", table.part) and role in ("name", "choice", "time", "ignore")
-        for part, role, _ in table.options.told
-    ):
-        return True
     rows = [row for _, row in islice(table.filled(), 30)]
+    told = {role: title for part, role, title in table.options.told if part in ("", table.part)}
+    if settled := table.options.settled.get(table.part):
+        firsts = {folded(next(filter(str.strip, row))) for row in rows}
+        return settled.grid or ("name" in told and folded(told["name"]) not in firsts)
+    if told.keys() & {"name", "choice", "time", "ignore", "quota"}:
+        return True
     if table.places or len(rows) < 2 or rows[0][:1] == [CORNER]:
         return False
+    if any(
+        QUOTA.in_(text) and is_heading(text) and folded(text) not in others for text in rows[0][1:]
+    ):
+        return True
     shapes = [shape(text) for text in rows[-1] if text.strip()]
     if {"moment", "place"} & {*shapes} or any(
         '{"ImportId"' in text for row in rows[:5] for text in row
@@ -83,7 +89,8 @@ def is_survey(table: Table, others: set[str]) -> bool:
     )
 
 
-def frame_matrix(table: Table, kind: str) -> Matrix:
+def frame_matrix(table: Table, kind: str, declared: Collection[str]) -> Matrix:
+    """`declared` has the `mentions` of the agents that other tables list."""
     top = {
         n: [at for at, text in enumerate(row) if text.strip()]
         for n, row in table.filled(0, HEADER_WITHIN)
@@ -93,6 +100,7 @@ def frame_matrix(table: Table, kind: str) -> Matrix:
     left = min(used[0] for used in top.values())
     widths = {number: sum(at > left for at in used) for number, used in top.items()}
     told = table.options.header_of(table.part)
+    told = told and saved_header(table, told)
     header = (
         told - 1
         if told
@@ -135,7 +143,7 @@ def frame_matrix(table: Table, kind: str) -> Matrix:
         )
         if (table.guarded or table.lines) and any(map(str.strip, names[len(row) :])):
             table.fault(number, len(row), f"it ends after {len(row)} of {len(names)} cells")
-    columns = _columns(table, header, names, body, left + has_names, kind)
+    columns = _columns(table, header, names, body, left + has_names, kind, declared)
     _refuse_sums(table, kind, rows, columns)
     reading = table.reading
     reading.header, reading.inferred = (header + 1) * has_header, names[left] != CORNER
@@ -143,10 +151,27 @@ def frame_matrix(table: Table, kind: str) -> Matrix:
         {left: "name"} if has_names else {}
     )
     reading.roles = [
-        (letter(at), cell(names, at) * has_header, used.get(at, "ignored"))
+        Role(
+            letter(at),
+            cell(names, at) * has_header,
+            used.get(at, "ignored"),
+            "it has only words or totals"
+            if at not in used
+            else "the matrix's edge"
+            if at == left and has_names
+            else "numbers",
+        )
         for at in range(left, width)
         if at in used or any(cell(row, at).strip() for _, row in body)
     ]
+    reading.unused_cells = sum(
+        bool(cell(row, at).strip())
+        for at in range(left, width)
+        if at not in used
+        for _, row in body
+    )
+    if above := sum(number < header for number in top):
+        reading.left_out["titles or headings"] = above
     return Matrix(
         table,
         kind,
@@ -209,15 +234,28 @@ def _runs_from_one(texts: list[str]) -> bool:
 
 
 def _columns(
-    table: Table, header: int, names: list[str], body: list[Row], start: int, kind: str
+    table: Table,
+    header: int,
+    names: list[str],
+    body: list[Row],
+    start: int,
+    kind: str,
+    declared: Collection[str],
 ) -> dict[str, int]:
     columns: dict[str, int] = {}
-    remarks = False
+    wordy: dict[int, str] = {}
+    ignored = {
+        folded(title)
+        for part, role, title in table.options.told
+        if role == "ignore" and part == table.part
+    }
     for at in range(start, max(len(row) for row in [names, *(row for _, row in body)])):
         label = table.label(cell(names, at))
+        if folded(label or letter(at)) in ignored:
+            continue
         if label in BROKEN:
             table.fault(header, at, f"a name is needed, but the cell has {label}")
-        texts = (text for _, row in body if (text := cell(row, at).strip()))
+        texts = (text for _, row in body if (text := table.as_number(cell(row, at)).strip()))
         content = (text for text in texts if text.casefold() not in UNACCEPTABLE)
         sample = next(content, None)
         is_total = (
@@ -231,17 +269,20 @@ def _columns(
                 for _, row in body
             )
         )
-        if sample is not None and (
-            is_total or not any(is_number(t) or t in BROKEN for t in chain([sample], content))
-        ):
-            remarks = True
-        elif label or sample is not None:
+        if sample is None or not is_total:
+            if sample is not None and not any(
+                is_number(t) or t in BROKEN for t in chain([sample], content)
+            ):
+                wordy[at] = label
+            elif label or sample is not None:
+                _add(table, columns, label, at, (header, at))
+    # A column of words is a remark, unless it is a known agent's, or they stand among numbers too, or alone.
+    among = {cell(row, at) for _, row in body for at in columns.values()} if wordy else set()
+    for at, label in wordy.items():
+        own = {text for _, row in body if not _is_value(text := cell(row, at))}
+        if label and (folded(label) in declared or own & among or not among):
             _add(table, columns, label, at, (header, at))
-    if remarks and not columns:
-        raise InputError(
-            f"{table.source}: it has no numbers under its header, so it is not a matrix of {kind}"
-        )
-    return columns
+    return dict(sorted(columns.items(), key=lambda item: item[1]))
 
 
 def _add(table: Table, axis: dict[str, int], label: str, at: int, spot: tuple[int, int]) -> None:
@@ -290,7 +331,8 @@ def orient(
     """For each matrix, whether its rows are the firms. `known` has each side's labels from elsewhere."""
     if options.rows is not None:
         down = {"firms": SIDES, "workers": (), "own": ["firm"], "other": ["worker"]}[options.rows]
-        return {side: side in down for side in matrices}
+        account().firms_down = {side: side in down for side in matrices}
+        return account().firms_down
 
     def misfit(way: dict[str, bool]) -> tuple[int, int]:
         axes = [matrix.axes(way[side]) for side, matrix in matrices.items()]
@@ -316,4 +358,5 @@ def orient(
             f"{sources}: {why} {flag('rows', 'firms|workers|own|other')}, where 'own' means that each "
             "file's rows are the agents whose preferences it holds"
         )
+    account().firms_down = best
     return best

@@ -11,6 +11,7 @@ from ..._model.errors import InputError, notify
 from ..._model.names import SIDES, nearest, other_side, read_sides
 from ..grids.table import HEADER_WITHIN, Table, cell
 from ..options import AMOUNTS, PAIR_ROLES, Options, column_flag, flag
+from ..text.labels import clean
 from ..text.spelling import Known
 from ..text.words import (
     KIND,
@@ -27,8 +28,9 @@ from ..text.words import (
 )
 from .quotas import is_minimum
 from .records import Records
-from .sheet import Sheet, frame, shape, told_roles
+from .sheet import Sheet, frame, saved_header, shape, told_roles
 
+_SAMPLE = 5000
 _OTHER_LAYOUTS = (
     "; matrices and ranked lists are read with --firm-scores, --firm-ranks or --firm-lists, "
     "and the same for workers"
@@ -40,16 +42,20 @@ class _Columns:
 
     def __init__(self, table: Table, roles: Sequence[str]) -> None:
         self.table, self.header = table, _header_row(table)
-        body = [row for _, row in islice(table.filled(self.header + 1), 5000)]
+        body = [row for _, row in islice(table.filled(self.header + 1), _SAMPLE)]
         self.sheet = Sheet(
             table,
             self.header,
             table.rows[self.header] if self.header >= 0 else [],
             list(enumerate(body)),
+            needs_name=False,
         )
         self.titles = self.sheet.titles
-        self.sheet.roles = told_roles(table, self.titles, roles)
-        self.sheet.told = set(self.sheet.roles)
+        ignored = {"ignore": self.sheet.roles.get("ignore", [])}
+        self.sheet.roles = told_roles(table, self.titles, roles) | ignored
+        self.sheet.told = set(roles if self.sheet.settled else self.sheet.roles)
+        if above := sum(1 for _ in table.filled(0, max(self.header, 0))):
+            table.reading.left_out["titles or headings"] = above
         known = {heading(role): role for role in roles if role not in self.sheet.told}
         known |= {heading(f"{role} hours"): role for role in ("block", "fixed") if role in known}
         for at in self.sheet.free():
@@ -63,12 +69,16 @@ class _Columns:
                     raise InputError(
                         f"{table.at(self.header)}: there are two columns {role!r}; delete one"
                     )
-                self.sheet.roles[role] = [at]
+                self.sheet.take(role, [at], "its heading is the role's name")
                 self.sheet.told.add(role)
         self.roles = self.sheet.roles
 
     def free(self, *kinds: str) -> list[int]:
-        return [at for at in self.sheet.free() if self.sheet.kind(at) in kinds]
+        return [
+            at
+            for at in self.sheet.free()
+            if self.sheet.kind(at) in kinds and not self.sheet.settled
+        ]
 
     def about(self, at: int, side: str) -> bool:
         """Whether a heading has the word of that side's column in it."""
@@ -82,6 +92,7 @@ class _Columns:
     def records(self, required: Sequence[str], hint: str = "") -> Records:
         for missing in (role for role in required if role not in self.roles):
             strange = [self.titles[at] for at in self.sheet.free()]
+            strange = [title for title in strange if title]
             near = nearest(missing, strange).replace("did you mean", "should that be the column")
             raise InputError(
                 f"{self.table.at(max(self.header, 0))}: there is no column {missing!r}; the header needs "
@@ -89,6 +100,8 @@ class _Columns:
                 f"for another heading, give {column_flag(missing)}"
             )
         self.sheet.report()
+        if len(self.sheet.rows) == _SAMPLE:
+            self.table.reading.unused_cells = 0  # only some were counted
         places = {role: columns[0] for role, columns in self.roles.items() if role != "ignore"}
         return Records(self.table, self.header, places, required)
 
@@ -99,14 +112,13 @@ def _header_row(table: Table) -> int:
     if (told := table.options.header_of(table.part)) is not None:
         if told > len(table.rows):
             raise InputError(f"{table.source}: it has no row {told} to be the header")
-        return told - 1
+        return saved_header(table, told) - 1
     if (found := table.find_header(SIDES)) is not None:
         return found
-    header = (
-        frame(replace(table, rows=table.rows[: 2 * HEADER_WITHIN], options=Options()), set()).header
-        if any(table.filled(0, 2 * HEADER_WITHIN))
-        else None
-    )
+    top = replace(table, rows=table.rows[: 2 * HEADER_WITHIN], options=Options())
+    header = frame(top, set()).header if any(top.filled()) else None
+    table.reading.left_out.pop("titles or headings", None)
+    table.reading.skip = 0
     return -1 if header is None else header
 
 
@@ -126,7 +138,7 @@ def amount_records(table: Table, role: str, known: tuple[Known, Known]) -> Recor
             c for c in fits[at] if c not in fits[1 - at]
         ]
         if side not in columns.roles and len(named) == 1:
-            columns.roles[side] = named
+            sheet.take(side, named, "its cells name that side")
     numeric = columns.free("number")
     numeric = [at for at in numeric if QUOTA.in_(columns.titles[at]) and role != "cost"] or numeric
     if (
@@ -134,7 +146,7 @@ def amount_records(table: Table, role: str, known: tuple[Known, Known]) -> Recor
         and len(numeric) == 1
         and not any(v.in_(columns.titles[numeric[0]]) for v in (RANK, SCORE))
     ):
-        columns.roles[role] = numeric
+        sheet.take(role, numeric, "the only column of numbers")
     return columns.records([*SIDES] + [role] * (role != "fixed"))
 
 
@@ -219,7 +231,8 @@ def _find_sides(columns: _Columns, quotas: Sequence[Collection[str] | None]) -> 
             f"{columns.table.at(columns.header)}: either of {a!r} and {b!r} could be the firms, who propose; "
             f"give {column_flag('firm', a)}, or {b!r} in its place"
         )
-    columns.roles |= {side: [at] for side, at in zip(wanted, found)}
+    for side, at in zip(wanted, found):
+        sheet.take(side, [at], "its heading or the table of quotas names that side")
 
 
 def _find_ranks(columns: _Columns) -> None:
@@ -260,6 +273,21 @@ def _find_ranks(columns: _Columns) -> None:
                 )
             found[chooser] = at
 
+    def counts_up(side: str, at: int) -> bool:
+        own: dict[str, list[str]] = {}
+        for _, row in columns.sheet.rows:
+            own.setdefault(cell(row, columns.roles[side][0]), []).extend(
+                filter(None, [clean(cell(row, at))])
+            )
+        runs = [set(texts) == set(map(str, range(1, len(texts) + 1))) for texts in own.values()]
+        return all(runs[:-1] if len(columns.sheet.rows) == _SAMPLE else runs) and any(
+            len(t) > 1 for t in own.values()
+        )
+
+    for at in (at for at in free if at not in found.values()):
+        if len(runs := [side for side in SIDES if counts_up(side, at)]) == 1 and runs[0] in wanted:
+            found.setdefault(runs[0], at)
+
     def has_ties(side: str, at: int) -> bool:
         seen = [
             (cell(row, columns.roles[side][0]), row[at])
@@ -278,12 +306,15 @@ def _find_ranks(columns: _Columns) -> None:
             f"{column_flag('firm_rank', titles[found['worker']])}, and likewise worker_rank"
         )
     for side, at in found.items():
-        columns.roles[f"{side}_{'rank' if RANK.in_(titles[at]) else 'score'}"] = [at]
+        role = f"{side}_{'rank' if RANK.in_(titles[at]) else 'score'}"
+        columns.sheet.take(
+            role, [at], "its heading names that side, or it runs 1, 2, 3 for each of that side"
+        )
 
 
 def _find_amounts(columns: _Columns, given: Sequence[bool]) -> None:
     sheet, titles = columns.sheet, columns.titles
-    for at in sheet.free():
+    for at in () if sheet.settled else sheet.free():
         absent = [name for name in AMOUNTS if name not in columns.roles]
         for name in difflib.get_close_matches(heading(titles[at]), absent, n=1, cutoff=0.8):
             raise InputError(
@@ -329,7 +360,12 @@ def _find_amounts(columns: _Columns, given: Sequence[bool]) -> None:
                 f"the column {title!r} could be the {' or the '.join(roles)}; "
                 f"give {column_flag(roles[0], title)}, or another of those, or ignore"
             )
-        columns.roles |= {role: [at] for role in roles}
+        for role in roles:
+            sheet.take(
+                role,
+                [at],
+                "numbers under a word for that, the same on all of an agent's rows if they are its own",
+            )
 
 
 def _find_others(columns: _Columns) -> None:
@@ -345,8 +381,8 @@ def _find_others(columns: _Columns) -> None:
             if len(own) == len(dict(own)) == len(sheet.cells[at]) and not columns.about(
                 at, other_side(side)
             ):
-                columns.roles.setdefault(f"{side}_email", [at])
-    for title in (sheet.titles[at] for at in sheet.free() if sheet.cells[at]):
+                sheet.take(f"{side}_email", [at], "an address for each of that side")
+    for title in (sheet.titles[at] for at in sheet.free() if sheet.cells[at] and not sheet.settled):
         if (
             RULE.in_(title)
             or any(map(KIND.has, words(title)))

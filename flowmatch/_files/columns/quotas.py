@@ -60,7 +60,11 @@ def find_marked(sheet: Sheet, side: str, grouped: bool) -> None:
         elif is_minimum(title) and sheet.kind(at) in ("number", "gap"):
             role = "minimum"
         if role and role not in sheet.told:
-            sheet.roles.setdefault(role, []).append(at)
+            sheet.take(role, [*sheet.roles.get(role, ()), at], "its heading")
+    if sheet.header is None and grouped and side == "firm":
+        sheet.take(
+            "group", [at for at in sheet.free() if sheet.kind(at) == "text"], "the only other names"
+        )
     for role in ("group", "minimum", *TERM_ROLES):
         if len(columns := sheet.roles.get(role, [])) > 1:
             raise sheet.ask(
@@ -73,8 +77,13 @@ def find_marked(sheet: Sheet, side: str, grouped: bool) -> None:
 def find_kind(sheet: Sheet, side: str) -> None:
     """Once the rest is known: a column of kinds, and a notice of any other that may be meant as a rule."""
     loose = [at for at in sheet.free() if sheet.cells[at] and not sheet.is_bookkeeping(at)]
-    if len(kinds := [at for at in loose if KIND.has(heading(sheet.titles[at]))]) == 1:
-        sheet.roles.setdefault("kind", kinds)
+    if sheet.settled:
+        return
+    if (
+        len(kinds := [at for at in loose if KIND.has(heading(sheet.titles[at]))]) == 1
+        and "kind" not in sheet.roles
+    ):
+        sheet.take("kind", kinds, "its heading")
     for at in (*loose, *sheet.roles.get("quota", ())):
         title = sheet.titles[at]
         if (
@@ -105,7 +114,9 @@ def is_minimum(title: str) -> bool:
 
 def find_quota(sheet: Sheet, needed: bool, elsewhere: bool) -> None:
     """Choose the quota's column. It is `needed` in a table that has nothing else to give."""
+    block = [at for at in sheet.roles.get("block", ()) if sheet.cells[at] and not elsewhere]
     if "quota" in sheet.told:
+        sheet.roles |= {"quota": block} if block and "quota" not in sheet.roles else {}
         return
     free = [at for at in sheet.free() if sheet.titles[at] and not sheet.is_bookkeeping(at)]
     worded = [
@@ -125,8 +136,8 @@ def find_quota(sheet: Sheet, needed: bool, elsewhere: bool) -> None:
     likely = [at for at in likely if heading(sheet.titles[at]) in _PLAIN] or likely
     if elsewhere:
         likely = [at for at in likely if is_heading(sheet.titles[at])][:1]
-    elif not likely and sheet.cells[block := sheet.one("block") or 0] and block:
-        likely = [block]  # a team has as many places as its block
+    elif not likely and block:
+        likely = block  # a team has as many places as its block
     elif not likely:
         numeric = [at for at in (sheet.free() if needed else free) if sheet.kind(at) == "number"]
         plausible = [at for at in numeric if at in worded or _could_be_hours(sheet, at)]
@@ -148,8 +159,11 @@ def find_quota(sheet: Sheet, needed: bool, elsewhere: bool) -> None:
             "quota",
             likely,
         )
-    if likely:
-        sheet.roles["quota"] = likely[:1]
+    sheet.take(
+        "quota",
+        likely[:1],
+        "numbers under a word for hours" if worded else "the only numbers that could be",
+    )
 
 
 def _could_be_hours(sheet: Sheet, at: int) -> bool:
@@ -182,5 +196,4 @@ def find_unheaded_quota(sheet: Sheet, side: str, partners: Known | None) -> None
             f"{sheet.table.source}: the second column could hold quotas or first choices; add a header, "
             f"or give {flag('quota_column', 'firms|workers|both|neither')}"
         )
-    if found:
-        sheet.roles["quota"] = [at]
+    sheet.take("quota", [at] * found, "numbers after the name")

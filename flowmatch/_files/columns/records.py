@@ -19,6 +19,7 @@ from ..._model.numbering import numbered
 from ..disk import located
 from ..grids.lazy_rows import LazyRows, widths
 from ..grids.table import BROKEN, Spots, Table, not_negative
+from ..options import flag
 
 
 @dataclass
@@ -105,6 +106,18 @@ class Records:
         self, record: int | np.integer[Any], name: str, problem: str | Callable[[], object]
     ) -> None:
         self.table.fault(self.header + 1 + int(record), self.places.get(name, 0), problem)
+
+    def repeated(self, record: int, earlier: int, pair: tuple[str, str]) -> None:
+        if self.table.options.repeats in ("first", "last"):
+            self.table.reading.left_out["a pair said again"] += 1
+            self.table.reading.inferred = True
+        else:
+            fix = flag("repeats", "first|last")
+            self.fault(
+                record,
+                "firm",
+                f"the pair {pair!r} is also at {self.at(earlier)}; keep one, or give {fix}",
+            )
 
     def column(self, name: str) -> Column:
         if name not in self.places:

@@ -12,10 +12,11 @@ from itertools import chain, islice, pairwise
 from ..._model.amounts import Amount, exact
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError, notify, some
-from ..account import account
+from ..._model.names import nearest
+from ..account import Role, account
 from ..disk import located
 from ..grids.table import BROKEN, HEADER_WITHIN, Row, Table, cell, is_own, letter, not_negative
-from ..options import AGENT_ROLES, column_flag, flag
+from ..options import AGENT_ROLES, ROLES, Settled, column_flag, flag
 from ..text.labels import clean
 from ..text.moments import is_moment
 from ..text.numerals import UNACCEPTABLE, is_number
@@ -77,23 +78,40 @@ class Sheet:
     grid: dict[int, str] = field(default_factory=dict)  # columns that are headed by a partner
     codes: list[str] = field(default_factory=list)  # other headings for the same columns
 
+    needs_name: bool = True
     named: Collection[str] = ()  # the `mentions` of the input's other tables
 
     def __post_init__(self) -> None:
         self.width = max(map(len, [self.titles, *(row for _, row in self.rows)]))
+        self.settled = self.table.options.settled.get(self.table.part)
+        self.why: dict[str, str] = {}  # for each role that was guessed, the rule
         self.titles = [text.strip() for text in self.titles] + [""] * (
             self.width - len(self.titles)
         )
         self.own = self.header == 0 and is_own(self.table)
         self.roles |= told_roles(self.table, self.titles, AGENT_ROLES, self.codes)
-        if self.own:  # nothing is guessed in a table that describes itself
+        for title in self.table.options.only or ():
+            self.roles.setdefault("ignore", []).extend(
+                at for at in self.free() if folded(self.titles[at]) == folded(title)
+            )
+        self.is_tied = "tied" in self.roles
+        if self.is_tied:
+            self.roles["choice"] = self.roles.pop("tied")
+        if self.own and not self.settled:  # nothing is guessed in a table that describes itself
             said: dict[str, list[int]] = {}
             for at in (at for at in self.free() if self.titles[at]):
                 role = self.titles[at].partition(" ")[0] if at else "name"
                 role = "quota" if role in ("demand", "supply") else role
                 said.setdefault(role, []).append(at)
             self.roles = said | self.roles
-        self.told = set(self.roles)
+        self.told = set(ROLES if self.settled else self.roles)
+        if self.settled and "name" not in self.roles and self.needs_name:
+            raise InputError(f"{self.table.source}: the saved reading gives it no name column")
+
+    def take(self, role: str, columns: Sequence[int], why: str) -> None:
+        """Give columns a role by a rule, unless the user has said which have it."""
+        if columns and role not in self.told:
+            self.roles[role], self.why[role] = list(columns), why
 
     def one(self, role: str) -> int | None:
         return next(iter(self.roles.get(role, ())), None)
@@ -117,7 +135,10 @@ class Sheet:
         """The commonest shape of a column's cells."""
         shapes = Counter[str]()
         for text, count in islice(self.cells[at].items(), 200):
-            shapes["text" if self._is_dated_name(at, text) else shape(text)] += count
+            meaning = {None: "", "name": "text", "no": "gap", "anyone": "gap"}.get(
+                self.table.meaning(text), "place"
+            )
+            shapes[meaning or ("text" if self._is_dated_name(at, text) else shape(text))] += count
         del shapes["gap"]
         return max(shapes, key=shapes.__getitem__, default="gap")
 
@@ -165,25 +186,45 @@ class Sheet:
 
     def report(self) -> None:
         """Put the meaning into the account."""
-        role_of = {at: role for role, columns in self.roles.items() for at in columns}
-        role_of |= {
-            at: f"choice {place}" for place, at in enumerate(self.roles.get("choice", ()), 1)
-        }
-        role_of |= {at: f"ranks of {name}" for at, name in self.grid.items()}
-        role_of |= {
-            at: "block and quota" for at in self.roles.get("block", ()) if at == self.one("quota")
-        }
+        role_of = {at: role for role in ("time", *self.roles) for at in self.roles.get(role, ())}
+        role_of |= dict.fromkeys(self.roles.get("block", ()), "block") | dict.fromkeys(
+            self.roles.get("merit", ()), "merit"
+        )
+        texts = {at: f"choice {place}" for place, at in enumerate(self.roles.get("choice", ()), 1)}
+        texts = dict.fromkeys(texts, "tied") if self.is_tied else texts
+        if len(names := self.roles.get("name", ())) > 1:
+            texts |= {at: f"name {place}" for place, at in enumerate(names, 1)}
+        kind = "scores" if self.table.part.endswith("scores") else "ranks"
+        texts |= {at: f"{kind} of {name}" for at, name in self.grid.items()}
+        role_of |= dict.fromkeys(self.grid, "grid")
+        given = (
+            "as saved"
+            if self.settled
+            else "its heading is the role's name"
+            if self.own
+            else "as given"
+        )
         reading = self.table.reading
         reading.header = 0 if self.header is None else self.header + 1
         reading.roles = [
-            (letter(at), title, role_of.get(at, "ignore").replace("ignore", "ignored"))
+            Role(
+                letter(at),
+                title,
+                texts.get(at) or role_of.get(at, "ignore").replace("ignore", "ignored"),
+                self.why.get(role_of[at], given) if at in role_of else "no rule takes it",
+            )
             for at, title in enumerate(self.titles)
             if at in role_of or self.cells[at]
         ]
+        reading.unused_cells = sum(
+            self.cells[at].total() for at in (*self.free(), *self.roles.get("ignore", ()))
+        )
         guessed = {role for role, columns in self.roles.items() if columns} - self.told
         unused = any(self.cells[at] for at in self.free())
-        reading.inferred = unused or bool(
-            (guessed or self.grid) and not (self.own or self.table.places)
+        reading.inferred = (
+            unused
+            or bool(reading.left_out)
+            or bool((guessed or self.grid) and not (self.own or self.table.places))
         )
 
 
@@ -192,8 +233,10 @@ def told_roles(
 ) -> dict[str, list[int]]:
     """The columns that the user named, by heading or else by letter."""
     found: dict[str, list[int]] = {}
+    saved, flagged = table.options.settled.get(table.part, Settled()).columns, set[str]()
     for entry in table.options.told:
         part, role, wanted = entry
+        is_saved = part == table.part and (role, wanted) in saved
         if part not in ("", table.part) or (role not in roles and role != "ignore"):
             continue
         tests = (str.strip, folded, heading)
@@ -205,6 +248,14 @@ def told_roles(
         columns = next(
             filter(None, matches), [at for at in range(len(titles)) if letter(at) == wanted]
         )
+        if is_saved and (role in flagged or (columns and columns[0] in chain(*found.values()))):
+            continue  # a flag overrides it
+        flagged |= {role} - {"ignore"} if columns and not is_saved else set()
+        if not columns and role != "ignore" and is_saved:
+            raise InputError(
+                f"{table.source}: it has no column {wanted!r}, which the saved reading takes for its {role}"
+                + (nearest(wanted, titles) or "; correct the heading, here or in the reading")
+            )
         if len(columns) > 1 and role not in ("choice", "ignore"):
             raise InputError(
                 f"{table.source}: the columns {some(list(map(letter, columns)))} are all headed "
@@ -230,15 +281,24 @@ def frame(table: Table, others: set[str]) -> Sheet:
     marked = (at for at, (_, row) in enumerate(rows[:5]) if '{"ImportId"' in "".join(row))
     tags = 0 if is_own(table) else next(marked, 0)
     if told is not None:
+        told = saved_header(table, told)
         if told > len(table.rows):
             raise InputError(f"{table.source}: it has no row {told} to be the header")
         header, start = told - 1 if told else None, sum(number < told for number, _ in rows)
+        start += table.options.settled.get(table.part, Settled()).skip
     elif table.places:  # a grid that we made
         header, start = (0, 1) if table.places[0].startswith("its") else (None, 0)
     elif is_own(table):
         header, start = 0, 1
     else:
         start = tags or _first_data_row(table, rows, others)
+        if all(_filled(row) == 1 for _, row in rows):  # bare names, under one heading at most
+            known = [
+                at
+                for at, (_, row) in enumerate(rows[:start])
+                if is_heading(" ".join(row)) and not numbers_in("".join(row))
+            ]
+            start = min(start, known[0] + 1 if known else 1)
         if above := [
             row for row in rows[:start] if _filled(row[1]) > 1 or is_heading(" ".join(row[1]))
         ]:
@@ -253,7 +313,24 @@ def frame(table: Table, others: set[str]) -> Sheet:
         for at, item in enumerate(rows)
         if at >= start and not (tags and at == tags) and (item[1] != titles or is_own(table))
     ]
+    if header is not None:
+        table.reading.skip = sum(number > header for number, _ in rows[:start])
+    if count := len(rows) - len(body) - (header is not None):
+        table.reading.left_out["titles or headings"] += count
     return Sheet(table, header, titles, body, codes=codes, named=others)
+
+
+def saved_header(table: Table, told: int) -> int:
+    """A saved reading goes by its headings, so its header is the row that has the most of them."""
+    if not told or table.part not in table.options.settled:
+        return told
+    wanted = {folded(title) for part, _, title in table.options.told if part == table.part}
+    fits = (
+        (len(wanted & set(map(folded, row))), n + 1 == told, -n)
+        for n, row in table.filled(0, HEADER_WITHIN)
+    )
+    best = max(fits, default=(0, True, 0))
+    return 1 - best[2] if best[0] else told
 
 
 def _header_among(above: list[Row], body: list[list[str]]) -> tuple[int, list[str]]:

@@ -11,18 +11,18 @@ from typing import Any, cast
 from ..._model.amounts import Amount, amounts, exact, scaled, show
 from ..._model.building.frames import entries
 from ..._model.building.hours import is_by_pair, pair_items
-from ..._model.errors import InputError
+from ..._model.errors import InputError, counted, notify, some
 from ..._model.names import SIDES, Name, no_such, unknown
 from ..account import fault, going_on
 from ..disk import located
 from ..grids.sources import is_frame, open_table
 from ..grids.table import Row, Table, cell
-from ..options import TERM_ROLES, Options
+from ..options import TERM_ROLES, Options, flag
 from ..text.labels import clean, decode_key_cell
-from ..text.numerals import BLANK, UNLIMITED, is_number, parse_text
+from ..text.numerals import BLANK, UNLIMITED, ends_with_sum, is_number, parse_text
 from ..text.spelling import Known, folded
 from ..text.words import NO, YES
-from .agents import confirm_name, guess_name
+from .agents import confirm_name, guess_name, told_apart
 from .pairs import amount_records
 from .quotas import find_kind, find_marked, find_quota
 from .sheet import Sheet, frame, shape
@@ -60,6 +60,18 @@ class Quotas:
             (term, own.get(label, label)): x for (term, label), x in self.terms.items()
         }
         return replace(self, **cast("Any", changed))
+
+    def unchosen(self, labels: Collection[str], side: str, options: Options) -> list[str]:
+        """Those with a quota beside these agents; but if one of these has none, a name is misspelt."""
+        known = Known(self.by_label or (), side, options.similar_names == "different")
+        found = {known.match(label) for label in labels} if self.by_label else {None}
+        rest = [] if None in found else [label for label in known.labels if label not in found]
+        if rest:
+            notify(
+                f"{self.source}: no preferences name {counted(len(rest), side)}, which can have no "
+                f"pair: {some(rest)}"
+            )
+        return rest
 
     def of(
         self, agents: Collection[str], side: str, default: Amount | None = None
@@ -111,18 +123,73 @@ def read_quotas(
         texts = [at for at in sheet.free() if sheet.cells[at]]
         if len(texts) != 1:
             raise InputError(f"{table.source}: expected rows of a name and its quota")
-        sheet.roles["quota"] = texts
+        sheet.roles["quota"] = texts  # each is then a fault
     if not part.endswith("minimum"):
         find_kind(sheet, "firm" if part == "demand" else "worker")
+    by_name: dict[str, list[Row]] = {}
+    for row in sheet.rows:
+        if (
+            sum(bool(text.strip()) for text in row[1]) > 1
+            or folded(sheet.name(row[0])) in listed
+            or sheet.own
+        ):
+            by_name.setdefault(sheet.name(row[0]), []).append(row)
+        else:
+            table.reading.left_out["a note with no quota"] += 1
+    _drop_sum(sheet, by_name, listed)
+    agents = [(name, row) for name, rows in by_name.items() for row in _counted(sheet, name, rows)]
     sheet.report()
-    rows = [
-        row
-        for row in sheet.rows
-        if sum(bool(text.strip()) for text in row[1]) > 1
-        or folded(sheet.name(row[0])) in listed
+    return quotas_in(sheet, agents)
+
+
+def _drop_sum(sheet: Sheet, by_name: dict[str, list[Row]], listed: Collection[str]) -> None:
+    """A last row that nobody lists, and that adds up the others, may be totals under any label."""
+    told, name = sheet.table.options.totals, next(reversed(by_name), "")
+    texts = [cell(row, sheet.one("quota")) for rows in by_name.values() for _, row in rows]
+    if (
+        told == "keep"
         or sheet.own
+        or folded(name) in listed
+        or not listed
+        or not ends_with_sum(["", *texts], least=3)
+    ):
+        return
+    if told is None:
+        problem = (
+            f"{name!r} has the sum of the others, so it could be an agent or totals; give "
+            f"{flag('totals', 'skip|keep')}"
+        )
+        sheet.table.fault(by_name[name][0][0], sheet.roles["name"][0], problem)
+    sheet.table.reading.left_out["totals"] += len(by_name.pop(name))
+
+
+def _counted(sheet: Sheet, name: str, rows: list[Row]) -> list[Row]:
+    """Those of an agent's rows that count."""
+    table, rule = sheet.table, sheet.table.options.repeats
+    if len(rows) == 1 or rule == "sum" or not name:
+        return rows
+    apart = [
+        at for at in range(sheet.width) if len({table.label(cell(row, at)) for _, row in rows}) > 1
     ]
-    return quotas_in(sheet, [(sheet.name(row[0]), row) for row in rows])
+    apart = [at for at in apart if at not in sheet.roles.get("ignore", ())]
+    if apart == sheet.roles["quota"] and not rule:
+        return rows  # which `quotas_in` finds at odds
+    if apart and not rule:
+        why, fix = told_apart(
+            sheet,
+            rows,
+            next((at for at in apart if at in sheet.free()), apart[0]),
+            "sum|first|last",
+        )
+        table.fault(
+            rows[1][0],
+            sheet.roles["name"][0],
+            f"{name!r} is also at row {rows[0][0] + 1}{why}; {fix}",
+        )
+    table.reading.left_out[
+        f"a name said again (to add them up, give {flag('repeats', 'sum')})"
+    ] += len(rows) - 1
+    return rows[-1:] if rule == "last" else rows[:1]
 
 
 def _numbered_rows(table: Table, skip: bool) -> Table:
@@ -146,6 +213,11 @@ def quotas_in(sheet: Sheet, agents: Sequence[tuple[str, Row]]) -> Quotas:
         if not label:
             table.fault(number, name_at, "the name is missing")
             continue
+        if table.options.repeats == "sum" and quotas.by_label and label in quotas.by_label:
+            quota, least = (
+                (quota or 0) + quotas.by_label.pop(label),
+                (least or 0) + quotas.minimum.get(label, 0),
+            )
         quotas.places.setdefault(label, table.at(number))
         if (
             quotas.by_label is not None
@@ -156,7 +228,8 @@ def quotas_in(sheet: Sheet, agents: Sequence[tuple[str, Row]]) -> Quotas:
             table.fault(
                 number,
                 sheet.roles["quota"][0],
-                f"{label!r} has the quota {show(quota)} here and {there}; keep one",
+                f"{label!r} has the quota {show(quota)} here and {there}; keep one, "
+                f"or give {flag('repeats', 'sum|first|last')}",
             )
         if least:
             quotas.minimum[label] = least
@@ -250,10 +323,10 @@ def amounts_by_pair(
         if labels[0] is None or labels[1] is None:
             continue
         if seen.setdefault(pair := (labels[0], labels[1]), record) != record:
-            records.fault(
-                record, "firm", f"the pair {pair!r} is also at {records.at(seen[pair])}; keep one"
-            )
-        elif given[record] or role == "fixed":
+            records.repeated(record, seen[pair], pair)
+            if table.options.repeats == "first":
+                continue
+        if given[record] or role == "fixed":
             found[pair] = value if given[record] else -1
     for names in known:
         names.notify(table.source)

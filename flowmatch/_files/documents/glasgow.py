@@ -23,6 +23,10 @@ _COUNTS = re.compile(
     r"\s*(?:0\s*[\r\n]\s*(\d{1,9})\s*[\r\n]\s*|(\d{1,9})[ \t]+)(\d{1,9})(?:[ \t]+(\d{1,9}))?[ "
     r"\t]*(?=[\r\n]|$)"
 )
+_WITH_COUPLES = re.compile(
+    r"\s*([1-9]\d{0,8})\s*[\r\n]\s*(\d{1,9})\s*[\r\n]\s*(\d{1,9})[ \t]*(?=[\r\n]\s*\d+:?[ \t]+\S)"
+)
+_TRAILER = "instance generation parameters"
 _TOKEN = re.compile(r"[()]|[^\s():]+")
 _NUMBERS = {"marriage": 0, "glasgow": 1, "lower-quotas": 2}
 """How many numbers stand between a hospital's id and its choices."""
@@ -43,7 +47,7 @@ class _Line(NamedTuple):
 
 
 def is_glasgow(text: str) -> bool:
-    return bool(_COUNTS.match(text[:1000]))
+    return bool(_COUNTS.match(text[:1000]) or _WITH_COUPLES.match(text[:1000]))
 
 
 def read_glasgow(text: str, reading: Reading, layout: str | None) -> Market:
@@ -88,11 +92,27 @@ def _market(
 def _projects(
     students: dict[str, _Line], projects: dict[str, _Line], lecturers: dict[str, _Line], source: str
 ) -> Market:
-    """A project is ``id [lower] capacity lecturer``, and a lecturer ``id capacity choices...``."""
+    """A project is ``id [lower] capacity lecturer``, and a lecturer ``id capacity choices...``.
+
+    A lecturer may have a lower quota before its capacity, and a target between the two.
+    """
     groups: dict[str, dict[str, Any]] = {}
+    skip = _lecturers_numbers(students, projects, lecturers)
+    if skip == 3:
+        notify(
+            f"{source}: the lecturers' targets were not used; the goal firm_balance evens the loads"
+        )
     for name, line in lecturers.items():
-        if _check(line, 1, "worker", students):
-            groups[name] = {"firms": [], "quota": int(line.entries[0]), "ranking": line.entries[1:]}
+        if _check(line, skip, "worker", students):
+            if skip > 1 and int(line.entries[0]):
+                fault(
+                    f"{line.place}: a lecturer has a lower quota, and flowmatch has none for groups"
+                )
+            groups[name] = {
+                "firms": [],
+                "quota": int(line.entries[skip - 1]),
+                "ranking": line.entries[skip:],
+            }
     for name, line in projects.items():
         if len(line.entries) not in (2, 3) or len(line.names()) != len(line.entries):
             fault(
@@ -108,6 +128,31 @@ def _projects(
     return _market(dict.fromkeys(projects, ANYONE), students, numbers, groups, source)
 
 
+def _lecturers_numbers(
+    students: dict[str, _Line], projects: dict[str, _Line], lecturers: dict[str, _Line]
+) -> int:
+    """Colons say it. Without them it is 1, unless that repeats or invents students and more numbers fit."""
+    if len(colons := {line.colons for line in lecturers.values()}) == 1 and max(colons) in (
+        2,
+        3,
+        4,
+    ):
+        return max(colons) - 1
+
+    def fits(skip: int) -> bool:
+        lists = [line.names(skip) for line in lecturers.values() if _starts_with_counts(line, skip)]
+        return len(lists) == len(lecturers) and all(
+            len(students.keys() & own) == len(own) for own in lists
+        )
+
+    return next(
+        filter(
+            fits, (1, 3, 2) if any(len(line.entries) == 3 for line in projects.values()) else ()
+        ),
+        1,
+    )
+
+
 def _check(line: _Line, numbers: int, side: str, partners: Collection[str]) -> bool:
     before = account().count
     if not _starts_with_counts(line, numbers):
@@ -121,6 +166,15 @@ def _check(line: _Line, numbers: int, side: str, partners: Collection[str]) -> b
 
 
 def _agents(text: str, source: str) -> list[dict[str, _Line]]:
+    if three := _WITH_COUPLES.match(text[:1000]):  # residents, couples and hospitals
+        if int(three[2]):
+            raise InputError(
+                f"{source}: its second line counts {three[2]} couples, which flowmatch cannot honour"
+            )
+        text = f"0\n{three[1]}\n{three[3]}{text[three.end() :]}"
+    text, trailer, _ = text.partition(f"\n{_TRAILER}")
+    if trailer:
+        notify(f"{source}: the lines from {_TRAILER!r} on were not used")
     counts = _COUNTS.match(text[:1000])
     if not counts:
         raise InputError(f"{source}, line 1: expected the numbers of residents and of hospitals")

@@ -9,7 +9,7 @@ from ..._model.building.arguments import TermArguments
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError
 from ..._model.names import SIDES, read_sides, unknown
-from ..account import Reading, account
+from ..account import Reading, Role, account
 from ..options import Options, column_flag
 from ..text.json_text import Json, label_of, without_repeats
 from ..text.words import GROUP, MINIMUM, QUOTA, heading, side_of
@@ -74,7 +74,7 @@ def in_our_words(
     for key in numbers:
         roles[key] = _add_amounts(result, key, document[key])
     reading.roles, reading.inferred = (
-        [("", key, role) for key, role in roles.items() if role not in remarks],
+        [Role("", key, role) for key, role in roles.items() if role not in remarks],
         True,
     )
     return result

@@ -84,9 +84,18 @@ def _reader(text: str, delimiter: str, strict: bool = False) -> Iterable[list[st
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ", strict=strict)
 
 
-def _fit(sample: str, delimiter: str) -> tuple[bool, int, bool]:
-    """The right delimiter follows each closing quote, and leaves no other in a cell but decimal commas."""
-    rows = [row for row in islice(_reader(sample, delimiter), 60) if len(row) > 1]
+def _fit(sample: str, delimiter: str) -> tuple[bool, bool, int, bool]:
+    """The right delimiter follows each closing quote, and leaves no other in a cell but decimal commas.
+
+    But one that is alone in the first line, and gives every line as many cells, is right in any case.
+    """
+    every = [row for row in islice(_reader(sample, delimiter), 60) if row]
+    rows = [row for row in every if len(row) > 1]
+    is_square = (
+        len(rows) > 1
+        and len(set(map(len, every))) == 1
+        and not re.search(r"[\t;,|]", "".join(rows[0]))
+    )
     cells = (cell.strip() for row in rows for cell in row[:50])
     clean = sum(not _STRAY.search(cell) or is_number(cell) for cell in cells if cell)
     try:
@@ -94,7 +103,7 @@ def _fit(sample: str, delimiter: str) -> tuple[bool, int, bool]:
         quoted_well = True
     except csv.Error as error:
         quoted_well = "end of data" in str(error)  # the sample may stop inside a cell
-    return quoted_well and clean > 0, clean, quoted_well
+    return quoted_well and clean > 0, is_square, clean, quoted_well
 
 
 def _rows(text: str, delimiter: str, source: str) -> list[list[str]]:

@@ -24,6 +24,7 @@ from ..account import Reading, account, fault, reading_of
 from ..options import VERSION_LINE, Options, check_version
 from ..text.labels import CELL_ERRORS, clean, unguard
 from ..text.numerals import Number, Stored, decimal_mark, ends_with_sum, is_number, parse
+from ..text.spelling import folded
 from ..text.words import MEAN, TOTAL, heading, may_be_totals
 
 HEADER_WITHIN = 200
@@ -86,7 +87,11 @@ class Table:
     def use(self, part: str) -> Table:
         """The table as one of the inputs, without its last line's version or its rows of totals."""
         table = replace(self, part=part, rows=self.rows[:])
-        reading_of(table.source, table.format, table.encoding)
+        reading = reading_of(table.source, table.format, table.encoding, part)
+        if table.title:
+            reading.file = f"{table.source.removesuffix(f', sheet {table.title!r}')}#{table.title}"
+        for title, wanted in (self.options.only or {}).items():
+            table.keep_only(str(title), wanted if isinstance(wanted, list | tuple) else [wanted])
         for number in table.last_filled(1):
             mark, *rest = (text.strip() for text in table.rows[number] if text.strip())
             if mark.startswith(VERSION_LINE) and not rest:
@@ -94,6 +99,7 @@ class Table:
                 del table.rows[number:]
         first = table.rows[0] if table.rows else []
         written = is_own(table) or first[:1] == [CORNER]
+        reading.is_own, reading.is_made = written or first[:7] == OWN_PAIRS, bool(self.places)
         if (
             self.options.totals != "keep"
             and not self.places
@@ -116,6 +122,48 @@ class Table:
             notify(f"{table.source}: hidden rows were used like the rest: {some(unseen)}")
         return table
 
+    def keep_only(self, title: str, wanted: Sequence[object]) -> None:
+        """Empty the rows that have none of these values under a heading, if the table has that heading."""
+        spots = (
+            (n, at)
+            for n, row in self.filled(0, 20)
+            for at, text in enumerate(row)
+            if folded(text) == folded(title)
+        )
+        if (found := next(spots, None)) is None:
+            return
+        account().named.add(("", "only", title))
+        kept = {folded(clean(str(value))) for value in wanted}
+        values = {
+            number: self.label(cell(row, found[1])) for number, row in self.filled(found[0] + 1)
+        }
+        others = [number for number, value in values.items() if folded(value) not in kept]
+        if len(others) == len(values):
+            have = some(list(map(repr, dict.fromkeys(values.values()))), 8)
+            raise InputError(
+                f"{self.source}: no row has {wanted[0]!r} under {title!r}, which has {have}"
+            )
+        for number in others:
+            self.rows[number] = []
+            self.reading.left_out[f"{title!r} has another value"] += 1
+
+    @cached_property
+    def _values(self) -> dict[str, str]:
+        return {folded(clean(str(word))): str(x) for word, x in (self.options.values or {}).items()}
+
+    def meaning(self, text: str) -> str | None:
+        """What the user says that a word means: a number, "no", "anyone" or "name"."""
+        return self._values.get(folded(clean(text))) if self._values else None
+
+    def as_number(self, text: str, anyone: str = "1") -> str:
+        """A cell of ranks or scores, with its word replaced."""
+        meaning = self.meaning(text)
+        return (
+            text
+            if meaning in (None, "name")
+            else Stored({"no": "", "anyone": anyone}.get(meaning, meaning))
+        )
+
     def holds_totals(self, number: int) -> bool:
         row = self.rows[number]
         title, *figures = [at for at, text in enumerate(row) if text.strip()] or [0]
@@ -134,7 +182,7 @@ class Table:
 
     @property
     def reading(self) -> Reading:
-        return account().readings[self.source]
+        return account().readings[self.source, self.part]
 
     def at(self, row: int) -> str:
         return f"{self.source}, {self.places[row] if self.places else f'row {row + 1}'}"
@@ -173,10 +221,12 @@ class Table:
         spots: Spots,
         blank: Collection[str],
         check: Callable[[Number], str | None] = lambda _: None,
+        advice: Callable[[str], str] | None = None,
     ) -> list[Number | None]:
         """Read numbers that stand together, and so share a decimal mark; None where `blank`.
 
-        A text that is no number, or of which `check` complains, is a fault and is given as 1.
+        A text that is no number, or of which `check` complains, is a fault and is given as 1. A word that
+        has `advice` is a fault only in its first two cells.
         """
 
         def place(at: int) -> str:
@@ -194,8 +244,13 @@ class Table:
                 raise LimitError(f"{place(at)}: {error}") from None
             except InputError as error:
                 problem = str(error)
-            for row, column, what in spots(at) if problem else ():
-                self.fault(row, column, problem or "", what)
+            fix = (
+                advice(text)
+                if problem and advice and not (is_number(text) or text.strip() in BROKEN)
+                else ""
+            )
+            for row, column, what in islice(spots(at), 2 if fix else None) if problem else ():
+                self.fault(row, column, f"{problem}{fix}", what)
             found.append(1 if problem else number)
         return found
 

@@ -14,14 +14,15 @@ from ..._model.errors import InputError
 from ..._model.market import Market
 from ..._model.names import SIDES, Name, unknown
 from ..account import account, fault
-from ..columns.agents import agents_of, confirm_name, guess_name
-from ..columns.choices import Splitter, find_choices
+from ..columns.agents import agents_of, confirm_name, guess_name, rows_by_name
+from ..columns.choices import find_choices
 from ..columns.quotas import find_marked, find_quota
 from ..columns.sheet import frame, mentions
 from ..columns.side_tables import Quotas, quotas_in, read_quotas
+from ..columns.splitter import Splitter
 from ..disk import located
 from ..grids.sources import open_table
-from ..options import Options, flag
+from ..options import Options, column_flag, flag
 from ..text.labels import renamed
 from ..text.spelling import Known
 from ..text.words import side_of
@@ -113,21 +114,23 @@ def _groups(
     sheet = frame(table, listed | mentions(known[1].labels))
     guess_name(sheet)
     confirm_name(sheet, listed)
-    rows = agents_of(sheet, "group", set(firms.group.values()), listed)
-    if rows and not firms.group:
+    by_name = rows_by_name(sheet, "group", set(firms.group.values()), listed)
+    if by_name and not firms.group:
         raise InputError(
-            f"{table.source}: no firm is in any of its groups; give the firms' table a column 'group'"
+            f"{table.source}: no firm is in any of its groups; give the firms' table a column 'group', "
+            f"or name the one that it has with {column_flag('group', 'HEADING-OR-LETTER')}"
         )
     splitter = Splitter(table, known[1])
     find_marked(sheet, "group", False)
     if sheet.header is None:
-        sheet.roles.setdefault("quota", [sheet.roles["name"][0] + 1])
+        sheet.take("quota", [sheet.roles["name"][0] + 1], "the second column")
     find_choices(sheet, splitter)
     if "quota" not in sheet.roles:
         find_quota(sheet, needed=True, elsewhere=False)
     if "quota" not in sheet.roles:
         raise InputError(f"{table.source}: expected rows of a group and its quota")
     sheet.report()
+    rows = agents_of(sheet, "group", by_name)
     quotas, lists = (
         quotas_in(sheet, list(rows.items())),
         lists_in(sheet, rows, splitter, "group", ()),

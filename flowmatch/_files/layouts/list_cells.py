@@ -5,21 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain, count
+from itertools import chain, count, pairwise
 from operator import itemgetter
 from typing import TypeAlias
 
+import networkx as nx
+
 from ..._model.arrays import Array
 from ..._model.building.preferences import ANYONE, Ranked, notify_repeats
-from ..._model.errors import InputError
+from ..._model.errors import InputError, notify
 from ..._model.names import Name, no_such
 from ..columns.agents import guess_name
-from ..columns.choices import Splitter
 from ..columns.sheet import Sheet, frame, mentions, shape
+from ..columns.splitter import Splitter
 from ..grids.table import BROKEN, Row, Table, cell
-from ..options import column_flag, flag
+from ..options import column_flag, flag, value_flag
 from ..text.labels import clean
-from ..text.numerals import is_number
+from ..text.moments import is_moment, readings_of
+from ..text.numerals import Number, is_number
 from ..text.spelling import Known
 from ..text.words import MERIT, RANK, SCORE, words
 from .rank_cells import grid_ranks
@@ -49,23 +52,48 @@ def lists_in(
         lists = _from_grid(sheet, agents, find, kind)
     else:
         lists, columns = {}, sheet.roles.get("choice", ())
-        plain = {text for text in partners.labels if table.label(text) == text} - {*table.aliases}
+        plain = {
+            text
+            for text in partners.labels
+            if table.label(text) == text and not table.meaning(text)
+        } - {*table.aliases}
         for name, (number, cells) in agents.items():
             texts = [cells[at] for at in columns if at < len(cells)]
-            if len(plain.intersection(texts)) == len(texts):  # one new name in each cell
+            if (
+                len(plain.intersection(texts)) == len(texts) and not sheet.is_tied
+            ):  # one new name in each cell
                 lists[name] = Ranked(zip(texts, count(1)))
             else:
                 lists[name] = _from_row(sheet, name, (number, cells), splitter, find, repeats)
+    if len(sheet.roles.get("choice", ())) == 1 and not (
+        sheet.is_tied or sheet.own or "choice" in sheet.told
+    ):
+        _notify_ticks(sheet, lists.values())
     if repeats:
         notify_repeats(side, repeats)
     partners.notify(table.source)
     return lists
 
 
+def _notify_ticks(sheet: Sheet, lists: Iterable[Ranked]) -> None:
+    """A form lists the boxes that were ticked in its own order, so no two answers ever disagree."""
+    orders = [list(own) for own in lists if len(set(own.values())) > 1]
+    steps = [step for own in orders for step in pairwise(own)]
+    if len(steps) > len({*chain.from_iterable(orders)}) - 1 > 0 and nx.is_directed_acyclic_graph(
+        nx.DiGraph(steps)
+    ):
+        title = sheet.title(sheet.roles["choice"][0])
+        notify(
+            f"{sheet.table.source}: every list under {title!r} follows one order, and was read as a ranking; "
+            f"if they are ticked boxes, give {column_flag('tied', title)}"
+        )
+
+
 def not_listed(text: str, partners: Known, own: Collection[str] = (), hint: bool = True) -> str:
     problem = no_such(text, partners.side, partners.labels, own)
     stop = "" if problem.endswith("?") else "."
-    return problem + f"{stop} If it sent no list, give {flag('missing', 'anyone|nobody')}" * hint
+    fixes = f"{flag('missing', 'anyone|nobody')}; if it is no name, {value_flag(text, 'no|anyone')}"
+    return problem + f"{stop} If it sent no list, give {fixes}" * hint
 
 
 _Find: TypeAlias = Callable[[str, int, int], str | None]
@@ -81,13 +109,20 @@ def _from_row(
 ) -> Ranked:
     (number, cells), columns, ranks, rank = row, sheet.roles["choice"], Ranked(), 0
     assert splitter.partners is not None
-    starred = ANYONE in splitter.partners.labels
+    starred, takes_rest = ANYONE in splitter.partners.labels, False
     for at in (at for at in columns if at < len(cells)):
         places = splitter.split(cells[at])
-        if len(places) > 1 and len(columns) > 1:  # several boxes were ticked for one place
+        if len(places) > 1 and (
+            len(columns) > 1 or sheet.is_tied
+        ):  # several boxes were ticked for one place
             places = [list(chain.from_iterable(places))]
         rank += not places
         for tie in places:
+            if (
+                tie == [ANYONE] and sheet.table.options.values
+            ):  # a word for anyone, which may stand anywhere
+                takes_rest = True
+                continue
             if ranks.rest:
                 sheet.table.fault(number, at, f"{ANYONE!r} means anyone else, so it must come last")
             if tie == [ANYONE] and not starred:
@@ -99,6 +134,8 @@ def _from_row(
                 if label in ranks:
                     repeats.append((name, label))
                 ranks.setdefault(label, rank)
+    if takes_rest:
+        ranks.rest = max(ranks.values(), default=0) + 1
     return ranks
 
 
@@ -114,7 +151,7 @@ def _from_grid(
                 f"leave one out with {column_flag('ignore', sheet.titles[at])}"
             )
             table.fault(header, at, problem)
-    if kind == "lists" and not any(sheet.kind(at) == "place" for at in sheet.grid):
+    if kind == "lists" and not any(sheet.kind(at) in ("place", "text") for at in sheet.grid):
         _require_ranks(sheet, rows)
     ranks = grid_ranks(
         table, [number for number, _ in rows], partners, "scores" if kind == "scores" else "ranks"
@@ -178,7 +215,7 @@ def common_list(table: Table, partners: Known) -> Ranked:
     if "merit" not in sheet.told and (
         found := [at for at in numeric if _direction(sheet.titles[at])][:1]
     ):
-        sheet.roles["merit"] = found
+        sheet.take("merit", found, "numbers under a word for rank or score")
     sheet.report()
     entries = [(text, number) for number, _ in sheet.rows if (text := sheet.name(number))]
     ranks, splitter = Ranked(), Splitter(table, partners)
@@ -215,8 +252,21 @@ def merit_ranks(sheet: Sheet, rows: Sequence[int]) -> list[int]:
         [cell(sheet.table.rows[number], at) for number in rows],
         _direction(sheet.titles[at]) or 1,
     )
+    if texts and all(map(is_moment, texts)):  # first come, first served
+        readings = readings_of(texts)
+        readings = [times for times in readings if times == sorted(times)] or readings
+        if len(orders := {tuple(_levels(times)) for times in readings}) != 1:
+            raise InputError(
+                f"{sheet.table.source}: the dates under {sheet.title(at)!r} could have the day or the month "
+                "first; write them as 2026-03-01"
+            )
+        return list(orders.pop())
     values = [
         sign * (n or 0) for n in sheet.table.numbers(texts, lambda i: [(rows[i], at, "merit")], ())
     ]
-    level = {value: rank for rank, value in enumerate(sorted(set(values)), 1)}
+    return _levels(values)
+
+
+def _levels(values: Sequence[Number] | Sequence[tuple[int, ...]]) -> list[int]:
+    level: dict[object, int] = {value: rank for rank, value in enumerate(sorted(set(values)), 1)}
     return [level[value] for value in values]

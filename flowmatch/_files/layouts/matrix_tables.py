@@ -13,7 +13,9 @@ from ..._model.market import Market
 from ..._model.names import SIDES, nearest
 from ..account import SHOWN, account, fault, going_on
 from ..columns.matrix import Matrix, frame_matrix, orient
+from ..columns.sheet import mentions
 from ..columns.side_tables import Quotas, read_by_pair
+from ..columns.strangers import ask_about_odd_columns
 from ..grids.table import Table
 from ..options import Options, flag
 from ..text.spelling import Known, look_alikes, notify_alike
@@ -32,7 +34,9 @@ def read_matrices(
     matrices = {}
     for side, (kind, table) in given.items():
         with going_on():
-            matrices[side] = frame_matrix(table, kind)
+            matrices[side] = frame_matrix(
+                table, kind, mentions(label for own in quotas for label in own.by_label or ())
+            )
     if len(matrices) < len(given):
         account().stop_if_faulty()
     matrices = _numbered_alike(matrices, quotas)
@@ -46,6 +50,20 @@ def read_matrices(
             for axis, names in zip(matrix.axes(firms_down[side]), known)
         ]
         ranks[side] = _ranks(matrix, side, firms_down[side], axes)
+    for at in (
+        at
+        for at in (0, 1)
+        if len(matrices) == 1 and quotas[at].by_label is None and SIDES[at] != lead
+    ):
+        account().undeclared.add(at)
+        if firms_down[lead] == at:
+            ask_about_odd_columns(matrices[lead].table, matrices[lead].columns)
+    more = [own.unchosen(names.labels, names.side, options) for own, names in zip(quotas, known)]
+    if any(more) and not account().count:
+        known = known_names([[*names.labels, *rest] for names, rest in zip(known, more)], options)
+        ranks = {
+            side: np.pad(own, [(0, len(rest)) for rest in more]) for side, own in ranks.items()
+        }
     agents = [own.spelt_as(names) for own, names in zip(quotas, known)]
     for own, names in zip(agents, known):
         notify_alike(matrices[lead].table.source, look_alikes(names.labels), names.side, same=False)

@@ -43,11 +43,14 @@ def read_pair_table(
 ) -> Market:
     given = [bool(own.source) for own in quotas] + ["groups" in parts]
     records = pair_records(table, [own.by_label for own in quotas], given)
-    firms, workers = sides = _side(records, "firm"), _side(records, "worker")
+    firms, workers = _side(records, "firm"), _side(records, "worker")
+    firms, workers = sides = (
+        _with_unchosen(firms, quotas[0], options),
+        _with_unchosen(workers, quotas[1], options),
+    )
     is_pair = (firms.agent >= 0) & (workers.agent >= 0)
     ranks = [_ranks(records, side, is_pair, options) for side in sides]
-    _check_rows(records, firms, workers, is_pair)
-    rows = np.flatnonzero(is_pair)
+    rows = _pair_rows(records, firms, workers, is_pair)
     mutual, arcs, unreturned = split_mutual(
         Arcs(firms.agent[rows], workers.agent[rows], ranks[0][rows], ranks[1][rows])
     )
@@ -85,6 +88,10 @@ def _side(records: Records, side: str) -> _Side:
         [read.labels[at] for at in order],
         np.where(read.agent < 0, -1, np.argsort(order)[read.agent]),
     )
+
+
+def _with_unchosen(side: _Side, quotas: Quotas, options: Options) -> _Side:
+    return side._replace(labels=side.labels + quotas.unchosen(side.labels, side.side, options))
 
 
 def _merge_alike(records: Records, side: _Side) -> _Side:
@@ -143,15 +150,15 @@ def _ranks(records: Records, side: _Side, is_pair: Array, options: Options) -> A
     return ranks
 
 
-def _check_rows(records: Records, firms: _Side, workers: _Side, is_pair: Array) -> None:
-    rows = np.flatnonzero(is_pair)
+def _pair_rows(records: Records, firms: _Side, workers: _Side, is_pair: Array) -> Array:
+    """The one row of each pair that counts."""
+    rows, kept = np.flatnonzero(is_pair), is_pair.copy()
     keys, order = sort_keys(joined(firms.agent[rows], workers.agent[rows], len(workers.labels)))
     again = np.flatnonzero(keys[1:] == keys[:-1])
     for later, earlier in sorted(zip(rows[order[again + 1]].tolist(), rows[order[again]].tolist())):
         pair = firms.labels[firms.agent[later]], workers.labels[workers.agent[later]]
-        records.fault(
-            later, "firm", f"the pair {pair!r} is also at {records.at(earlier)}; keep one"
-        )
+        records.repeated(later, earlier, pair)
+        kept[earlier if records.table.options.repeats == "last" else later] = False
     for side in (firms, workers):
         alone = np.flatnonzero((side.agent >= 0) & ~is_pair)
         if len(alone):
@@ -159,6 +166,7 @@ def _check_rows(records: Records, firms: _Side, workers: _Side, is_pair: Array) 
                 f"{counted(len(alone), 'row')} named a {side.side} with no partner (for example, "
                 f"{side.labels[side.agent[alone[0]]]!r} at {records.at(alone[0])})"
             )
+    return np.flatnonzero(kept)
 
 
 def _by_agent(records: Records, side: _Side, name: str, optional: bool = False) -> Scaled | None:

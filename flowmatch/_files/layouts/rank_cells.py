@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..._model.building.matrices import check_counted_from_one, ranks_from_score
 from ..columns.records import Column
 from ..columns.sheet import shape
 from ..grids.table import Spots, Table, cell, whole_rank
-from ..options import Options, flag
+from ..options import Options, flag, value_flag
 from ..text.numerals import UNACCEPTABLE, Number
 from ..text.words import place_of
 
@@ -45,25 +45,36 @@ def grid_ranks(
     return with_zero_rank(ranks, given, np.nonzero(given)[0], table.source, table.options)
 
 
+def _advice(what: str) -> Callable[[str], str]:
+    return lambda word: (
+        f"; if it is a word for one, give {value_flag(word.strip(), f'{what}|no|anyone')}"
+    )
+
+
 def score_levels(table: Table, texts: Sequence[str], spots: Spots) -> Array:
     """Whole numbers in the order of the scores, which keeps apart those that would round to one float."""
 
     def check(score: Number) -> str | None:
         return "the score is negative; write 0 for unacceptable" if score < 0 else None
 
-    values = [number or 0 for number in table.numbers(texts, spots, UNACCEPTABLE, check)]
+    texts = [table.as_number(text, "1e-300") for text in texts]
+    values = [
+        number or 0 for number in table.numbers(texts, spots, UNACCEPTABLE, check, _advice("SCORE"))
+    ]
     level = {value: at for at, value in enumerate(sorted({0, *values}))}
     return np.array([level[value] for value in values], dtype=np.int32)
 
 
 def rank_values(table: Table, texts: Sequence[str], spots: Spots) -> tuple[Array, Array]:
     """Each text's rank, and whether it gives one. "2nd choice" is 2."""
+    anyone = [table.meaning(text) == "anyone" for text in texts]
     texts = [
         str(place) if shape(text) == "place" and (place := place_of(text.strip())) else text
-        for text in texts
+        for text in map(table.as_number, texts)
     ]
-    numbers = table.numbers(texts, spots, UNACCEPTABLE, whole_rank)
+    numbers = table.numbers(texts, spots, UNACCEPTABLE, whole_rank, _advice("RANK"))
     ranks = np.array([int(number or 0) for number in numbers], dtype=np.int32)
+    ranks[anyone] = ranks.max(initial=0) + 1
     return ranks, np.array([number is not None for number in numbers], dtype=bool)
 
 

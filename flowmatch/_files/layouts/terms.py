@@ -66,7 +66,7 @@ def with_read_terms(
             )
         else:
             _read_by_agent(table, known, labelled, given)
-    for pair in options.fix or ():
+    for pair in (list(map(str, pair)) for pair in options.fix or ()):
         for text, own, other in zip(pair, known, known[::-1]):
             if own.find(clean(text)) is None:
                 raise unknown("--fix", text, own.side, own.labels, other.labels)

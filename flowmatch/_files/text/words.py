@@ -68,6 +68,11 @@ TEAM = Vocabulary("team group party family")
 RULE = Vocabulary("blocks? fixed preassign* locked pinned clos(e|ing) cancel*")
 """Words for what might be a rule."""
 YES, NO = Vocabulary("yes y true ja oui si ok x 1"), Vocabulary("no n false nein non 0")
+FILLER = Vocabulary(
+    "no not don t dont mind care any anything anyone nothing other whatever unsure undecided "
+    "select kein* egal aucun* ningun*"
+)
+TICKED = Vocabulary("tick check ticked checked")
 MERIT = Vocabulary("rank ranking merit")
 NAME = Vocabulary("*name names nom nombre nome naam 姓名 氏名 имя")
 FORENAME = Vocabulary("first given firstname forename vorname prenom")
@@ -164,4 +169,6 @@ def may_be_totals(label: str, lines: int, of_ranks: bool) -> bool:
         TOTAL.has(w) or MEAN.has(w) or is_heading(w) or w in ("grand", "of", "all", "per")
         for w in words(label)
     )
+    if label.rstrip().endswith(":") or re.search(r"\b(in all|overall|altogether)\b", label.lower()):
+        return True
     return (TOTAL.in_(label) or MEAN.in_(label)) and (bare or (lines > 1 and not of_ranks))
