@@ -287,3 +287,29 @@ def test_a_market_in_random_mess_is_that_market_or_a_refusal(declared):
         ) | dict.fromkeys(names, 1), seed
         outcomes.add("read")
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize(
+    ("workers", "firms", "part", "stray"),
+    [
+        ("A,X,Y,high\nB,Y,X,low\nC,X,Y,high\n", None, "worker_lists", "D"),
+        (
+            "Name,1st choice,2nd choice,Teacher 3,Teacher 4\nA,X,Y,Ann,\nB,Y,X,Bob,\n",
+            None,
+            "worker_lists",
+            "Teacher 3",
+        ),
+        (
+            "Name,Preferred,Alternative,Did last year\nA,X,Y,Z\nB,Y,X,\n",
+            "p,n\nX,1\nY,1\nZ,1\n",
+            "worker_lists",
+            "Did last year",
+        ),
+        ("name,X,Y,Alter\nA,1,2,19\nB,2,1,22\nC,1,2,20\n", None, "worker_ranks", "Alter"),
+    ],
+)
+def test_a_stray_column_is_asked_about(workers, firms, part, stray):
+    with pytest.raises(fm.InputError, match=f"ignore={stray}"):
+        read(workers, firms, part=part, rows="workers")
+    G = read(workers, firms, part=part, rows="workers", columns={"ignore": stray})
+    assert {firm for firm, _ in G.edges} == {"X", "Y"}

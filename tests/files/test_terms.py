@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import flowmatch as fm
+from flowmatch._cli import run
 from tests import oracle
 from tests.files.test_round_trips import FORMATS, round_trip
 from tests.ruled import ruled
@@ -109,6 +110,12 @@ def test_rules_from_plain_columns_and_tables(tables):
             "Irma has 3 hours fixed, over its quota of 2",
         ),
         ("fixed", "firm,worker\nBees,Irm\n", fm.InputError, "did you mean 'Irma'"),
+        (
+            "kind_quota",
+            "max,project,kind\nabout 2,*,senior\n1,Bees,junior\n",
+            fm.InputError,
+            "'about 2' is not a number",
+        ),
         ("block", "name,block\nIrma,0\n", fm.InputError, "more than 0"),
     ],
 )
@@ -116,3 +123,14 @@ def test_bad_rules_name_their_cause(tables, argument, text, error, message):
     Path("x.csv").write_text(text)
     with pytest.raises(error, match=message):
         fm.read(**tables, **{argument: "x.csv"})
+
+
+def test_the_flags_go_with_any_problem_and_can_be_saved(tables, capsys):
+    fm.write(fm.read(**tables), "p.json")
+    Path("b.csv").write_text("name,block,note\nIrma,2,a team\n")
+    flags = ["--block", "b.csv", "--may-close", "--fix", "Ferns", "Irma"]
+    assert run(["inspect", "p.json", *flags, "-o", "m.toml"]) == 0
+    G = fm.read("m.toml")
+    assert (G.edges["Ferns", "Irma"]["fixed_hours"], G.nodes["Owls"]["may_close"]) == (2, True)
+    assert run(["solve", "m.toml", "--goal", "worker_greedy"]) == 0
+    assert "1 firm closed: Owls" in capsys.readouterr().out

@@ -2,9 +2,12 @@
 
 from fractions import Fraction
 
+import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
 
 import flowmatch as fm
+from flowmatch._cli import run
 from flowmatch._search import best, stages
 from flowmatch._search.exact import solve
 from tests.ruled import GOALS, RULES, ruled
@@ -101,3 +104,106 @@ def test_windows_alone_keep_the_rules_and_the_bounds(monkeypatch):
     assert (
         sum(bool(check(market, G, False)) for market, G in ruled(60 * SCALE, 3000, chance=0.4)) > 20
     )
+
+
+@pytest.mark.parametrize("factor", [10**15 + 1, 10**30, Fraction(1, 7)])
+def test_hours_of_any_size_give_the_same_answer(factor):
+    """One more quota, on nobody's list, leaves the hours with no common factor."""
+    for market, G in ruled(25 * SCALE, 4000, rules=("ties", "groups", "minimum", "fixed")):
+        goals = market.rng.sample(["rank", "cost", "worker_greedy", "regret", "blocking"], 2)
+        if expected := market.best(in_full(goals)):
+            for own in [
+                *dict(G.nodes(data=True)).values(),
+                *(arc for *_, arc in G.edges(data=True)),
+            ]:
+                own |= {
+                    k: own[k] * factor
+                    for k in own.keys()
+                    & {"quota", "minimum", "group_quota", "capacity", "fixed_hours"}
+                }
+            G.add_node("idle", bipartite=1, quota=Fraction(1, 3))
+            scaled = {
+                goal: x
+                if goal in ("blocking", "regret")
+                else tuple(h * factor for h in x)
+                if isinstance(x, tuple)
+                else x * factor
+                for goal, x in expected.items()
+            }
+            found = fm.best_plan(G, goals)
+            assert (found.values, found.proven) == (scaled, True), market.seed
+
+
+@pytest.mark.parametrize("hours", [7, 10**9 + 1, 10**30 + 1])
+def test_even_loads_take_no_longer_for_many_hours(hours):
+    G = fm.from_preferences(dict.fromkeys("abc", "*"), {"x": "*"}, hours, hours)
+    loads = fm.best_plan(G, "firm_balance").plan.values()
+    assert (sum(loads), max(loads) - min(loads)) == (hours, 1)
+
+
+def test_bounds_may_be_finer_than_the_hours():
+    G = fm.from_preferences({"a": "*", "b": "*"}, {"x": ["a", "b"]})
+    found = fm.best_plan(G, bounds={("b", "x"): (0.25, None)})
+    assert (found.plan, found.values["blocking"]) == ({("a", "x"): 0.75, ("b", "x"): 0.25}, 1)
+
+
+def test_with_one_side_indifferent_it_is_the_assignment_problem():
+    rng = np.random.default_rng(1)
+    lists = {f"w{w}": rng.choice(30, 5, replace=False).tolist() for w in range(300)}
+    cost = np.array(
+        [[own.index(f) + 1 if f in own else 10**6 for f in range(30)] for own in lists.values()]
+    )
+    seats = cost.repeat(11, axis=1)
+    found = fm.best_plan(
+        fm.from_preferences(dict.fromkeys(range(30), "*"), lists, 11), time_limit=0
+    )
+    assert (found.value, found.proven) == (seats[linear_sum_assignment(seats)].sum(), True)
+
+
+def test_the_strict_functions_are_cases_of_it():
+    G = fm.random_market(40, 40, "opposed", noise=0.2, hours=(1, 9), costs=9, seed=1)
+    assert fm.best_plan(G, "rank", time_limit=0).plan == fm.egalitarian_plan(G)
+    assert fm.best_plan(G, "regret", time_limit=0).plan == fm.min_regret_plan(G)
+    assert fm.best_plan(G, dict.fromkeys(G.edges, 0), time_limit=0).plan == fm.stable_plan(G)
+
+
+@pytest.mark.parametrize(
+    ("goals", "message"),
+    [
+        ("worker_rnak", "did you mean 'worker_rank'.*blocking, hours"),
+        (3, "no goal 3"),
+        (["rank", "rank"], "twice"),
+        ("changes", "previous"),
+    ],
+)
+def test_a_wrong_goal(goals, message):
+    with pytest.raises(fm.InputError, match=message):
+        fm.best_plan(fm.paper_example(), goals)
+
+
+@pytest.mark.parametrize(
+    "optimal",
+    [
+        "firms",
+        "workers",
+        "egalitarian",
+        "cost",
+        "regret",
+        "most",
+        "least-blocked",
+        "fullest",
+        "best",
+    ],
+)
+def test_every_choice_of_the_command_takes_every_rule(optimal, capsys):
+    for market, G in ruled(12, 5000, rules=("ties", "groups", "minimum"), chance=0.9):
+        pair = market.arcs[0]
+        fm.write(G, "p.json")
+        status = run(
+            ["solve", "p.json", "--optimal", optimal, "--forbid", *pair, "-o", "plan.json"]
+        )
+        plans = [plan for plan in market.plans if pair not in plan]
+        if optimal not in ("least-blocked", "fullest", "best"):
+            plans = [plan for plan in plans if not market.blocking(plan)]
+        assert status == (not plans), capsys.readouterr().err
+        assert status or fm.read_plan("plan.json", G) in plans

@@ -77,3 +77,28 @@ def test_a_stable_plan_is_found_under_blocks_and_closing_if_there_is_one():
         else:
             with pytest.raises(fm.InfeasibleError, match="best_plan"):
                 fm.stable_plan(G)
+
+
+def test_a_team_can_leave_no_stable_plan():
+    """After McDermid and Manlove (2010)."""
+    firms = {"h1": ["r1", "team", "r2"], "h2": ["r2", "r1"]}
+    workers = {"r1": ["h2", "h1"], "r2": ["h1", "h2"], "team": ["h1"]}
+    G = fm.from_preferences(firms, workers, [2, 1], [1, 1, 2], block={"workers": {"team": 2}})
+    with pytest.raises(fm.InfeasibleError, match=r"no stable plan.*best_plan"):
+        fm.stable_plan(G)
+    assert fm.best_plan(G).bounds["blocking"] == 1
+
+
+def test_closing_can_leave_no_stable_plan():
+    """After Biró, Fleiner, Irving and Manlove (2010)."""
+    firms, workers = (
+        {"c1": ["a1", "a2"], "c2": ["a1", "a2"]},
+        {"a1": ["c1", "c2"], "a2": ["c2", "c1"]},
+    )
+    G = fm.from_preferences(
+        firms, workers, [2, 1], minimum={"firms": {"c1": 2, "c2": 1}}, may_close=True
+    )
+    with pytest.raises(fm.InfeasibleError, match=r"no stable plan.*best_plan"):
+        fm.stable_plan(G)
+    (reason,) = fm.explain(G, {("c2", "a2"): 1}, "c1", "a1").reasons
+    assert reason.text == "c1 is closed: 1 of the 2 that it needs would come"

@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import chain
+from collections.abc import Iterable, Iterator
 
 import networkx as nx
 
@@ -39,11 +38,29 @@ from ..text.words import (
 from .sheet import Sheet, mentions, shape
 from .splitter import Splitter, list_mark
 
+_APART = "has none of the names in the other choices, so it may not be one"
+
 
 def find_choices(sheet: Sheet, splitter: Splitter) -> None:
     why = "all that follows the name and quota"
     if sheet.header is None and "choice" not in sheet.roles and not sheet.grid:
-        columns = _run_on(sheet, splitter, max(chain.from_iterable(sheet.roles.values())) + 1, True)
+        start = max(at for role, own in sheet.roles.items() for at in own if role != "ignore") + 1
+        columns = _run_on(sheet, splitter, start, True)
+        if (
+            splitter.partners is None
+            and len(sheet.rows) > 2
+            and len(columns) > 2
+            and not (sheet.settled or sheet.table.places)
+        ):
+            apart = _apart(sheet, splitter, columns)
+            _refuse(
+                sheet,
+                (
+                    (at, _APART)
+                    for at in apart
+                    if len(apart) < len(columns) - 1 and len(sheet.cells[at]) > 1
+                ),
+            )
     elif sheet.grid or "choice" in sheet.told:
         columns, why = sheet.roles.get("choice", []), ""
         if (sheet.own or sheet.settled) and columns:
@@ -104,13 +121,9 @@ def _headed(sheet: Sheet, splitter: Splitter) -> tuple[list[int], str]:
             at for at in worded if sheet.kind(at) == "text" and not REMARK.in_(titles[at])
         ]
     columns = _in_order(sheet, columns)
-    for at, doubt in _doubts(
-        sheet, splitter, [at for at in columns if sheet.cells[at]], numbered, worded
-    ):
-        raise InputError(
-            f"{sheet.table.at(sheet.header or 0)}: the column {titles[at]!r} {doubt}; give "
-            f"{column_flag('ignore', titles[at])}, or name each choice with --column choice=HEADING"
-        )
+    _refuse(
+        sheet, _doubts(sheet, splitter, [at for at in columns if sheet.cells[at]], numbered, worded)
+    )
     names = "the other side's names" if splitter.partners else "the same names as the other choices"
     return columns, "numbered as a choice" if numbered else "worded as a choice" if set(
         columns
@@ -150,7 +163,11 @@ def _is_amount(sheet: Sheet, at: int) -> bool:
 
 
 def _is_worded(title: str) -> bool:
-    return CHOICE.in_(title) or _says_place(title) or (LATER.in_(title) and not NAME.in_(title))
+    return (
+        CHOICE.in_(title)
+        or _says_place(title)
+        or (LATER.in_(title) and len(words(title)) < 3 and not NAME.in_(title))
+    )
 
 
 def _doubts(
@@ -158,35 +175,59 @@ def _doubts(
 ) -> Iterator[tuple[int, str]]:
     """The proposed columns that may not be choices, each with what speaks against it."""
     titles, places = sheet.titles, _places(sheet, columns)
-    names = {
-        at: [{*chain.from_iterable(splitter.split(cell(row, at)))} for _, row in sheet.rows]
-        for at in columns
-    }
+    apart = _apart(sheet, splitter, columns) if splitter.partners is None else []
     for at in columns:
-        others = [other for other in columns if other != at]
+        others, said = [other for other in columns if other != at], words(titles[at])
         if NOT_WANTED.in_(titles[at]):
             yield at, "has the other side's names, but may not be a choice"
         if any(places.get(other) == places.get(at, -1) for other in others if other < at):
             yield at, "starts the count of choices again, so it may belong to another ranking"
-        if at in numbered or not others:
-            continue
-        own, theirs = (
-            {name for c in part for row in names[c] for name in row} for part in ([at], others)
+        in_series = at in numbered and (
+            CHOICE.in_(titles[at])
+            or place_of(titles[at])
+            or _pattern(titles[at]) == _pattern(titles[columns[0]])
         )
-        if (
-            splitter.partners is None
-            and own.isdisjoint(theirs)
-            and (numbered or len(sheet.rows) > 2)
+        if at in apart and not in_series and (numbered or len(sheet.rows) > 2):
+            yield at, _APART
+        if at not in (*numbered, *worded) and (
+            firm := [other for other in others if other in worded]
         ):
-            yield at, "has none of the names in the other choices, so it may not be one"
-        if at not in worded and any(other in worded for other in others):
             is_noun = (
-                any(GROUP.has(word.removesuffix("s")) for word in words(titles[at]))
+                any(GROUP.has(word.removesuffix("s")) for word in said)
                 or side_of(titles[at]) is not None
             )
-            repeats = any(a & b for other in others for a, b in zip(names[at], names[other]))
-            if is_noun or repeats or all(at < other for other in others if other in worded):
+            repeats = any(
+                cell(row, at).strip() and cell(row, at) == cell(row, other)
+                for _, row in sheet.rows
+                for other in others
+            )
+            if is_noun or repeats or len(titles[at].split()) > 1 or at < min(firm):
                 yield at, "has the same names as the choices, but is not headed as one"
+
+
+def _apart(sheet: Sheet, splitter: Splitter, columns: list[int]) -> list[int]:
+    """Those that are not joined, by names in common, to the largest set of the columns that are."""
+    names = {
+        at: {name for text in sheet.cells[at] for tie in splitter.split(text) for name in tie}
+        for at in columns
+    }
+    main = max(_joined({at: own for at, own in names.items() if own}), key=len, default=[])
+    return [at for at in columns if at not in main and names[at]]
+
+
+def _joined(names: dict[int, set[str]]) -> list[list[int]]:
+    links = nx.from_dict_of_lists(
+        {a: [b for b in names if not names[a].isdisjoint(names[b])] for a in names}
+    )
+    return [sorted(group) for group in nx.connected_components(links)]
+
+
+def _refuse(sheet: Sheet, doubts: Iterable[tuple[int, str]]) -> None:
+    for at, doubt in doubts:
+        raise InputError(
+            f"{sheet.table.at(sheet.header or 0)}: the column {sheet.title(at)!r} {doubt}; give "
+            f"{column_flag('ignore', sheet.title(at))}, or name each choice with --column choice=HEADING"
+        )
 
 
 def _says_place(title: str) -> bool:
@@ -215,8 +256,7 @@ def _sharing_names(
     rest = [at for at in rest if at not in columns and (not numbered or at in worded)]
     if not columns:
         texts = [at for at in rest if sheet.kind(at) == "text"] or rest
-        links = nx.from_dict_of_lists({a: [b for b in texts if names[a] & names[b]] for a in texts})
-        sets = [sorted(group) for group in nx.connected_components(links)]
+        sets = _joined({at: names[at] for at in texts})
         likely = (
             [g for g in sets if len(g) > 1 or list_mark(sheet.cells[g[0]])]
             or [g for g in sets if g[0] in worded]

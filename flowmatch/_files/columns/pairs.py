@@ -137,6 +137,9 @@ def amount_records(table: Table, role: str, known: tuple[Known, Known]) -> Recor
         named = [c for c in fits[at] if side_of(columns.titles[c]) == at] or [
             c for c in fits[at] if c not in fits[1 - at]
         ]
+        named = named or [
+            c for c in sheet.free() if side_of(columns.titles[c]) == at and c not in fits[1 - at]
+        ]
         if side not in columns.roles and len(named) == 1:
             sheet.take(side, named, "its cells name that side")
     numeric = columns.free("number")

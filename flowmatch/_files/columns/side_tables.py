@@ -306,7 +306,9 @@ def amounts_by_pair(
                 records.fault(
                     record,
                     "firm" if f < 0 else "worker" if w < 0 else role,
-                    f"it needs a firm, a worker and the {role}",
+                    f"it needs a firm, a worker and the {role}"
+                    if role != "fixed"
+                    else "it needs a firm and a worker",
                 )
             continue
         texts = firm_labels[f], worker_labels[w]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping
-from itertools import chain
+from itertools import chain, islice
 
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError, notify
@@ -90,10 +90,30 @@ def ask_about_odd_columns(table: Table, labels: Mapping[str, int]) -> None:
         if any(v.in_(label) for v in (QUOTA, NOT_HOURS, REMARK, _MEASURES))
     ]
     plain = [label for label in labels if not re.search(r"\d", label)]
-    for odd in (worded, plain if len(labels) > 3 * len(plain) else []):
+    for odd in (worded, plain if len(labels) > 3 * len(plain) else [], _outsized(table, labels)):
         for label in odd if 2 * len(odd) < len(labels) else ():
             if not table.meaning(label):
                 raise InputError(
                     f"{table.source}: the column {label!r} is unlike the others, so it may be no agent; give "
                     f"{column_flag('ignore', label)}, or {value_flag(label, 'name')}"
                 )
+
+
+def _outsized(table: Table, labels: Mapping[str, int]) -> list[str]:
+    """The column, if there is one, whose numbers are all over twice any other's."""
+    rows = [row for _, row in islice(table.filled(table.reading.header or 0), 200)]
+    numbers = {
+        label: [
+            float(text)
+            for row in rows
+            if re.fullmatch(r"\d{1,99}(\.\d+)?", text := cell(row, at).strip())
+        ]
+        for label, at in labels.items()
+    }
+    ordered = sorted(filter(numbers.get, numbers), key=lambda label: max(numbers[label]))
+    is_odd = (
+        len(rows) > 2
+        and len(ordered) > 2
+        and min(numbers[ordered[-1]]) > 2 * max(numbers[ordered[-2]])
+    )
+    return ordered[-1:] * is_odd

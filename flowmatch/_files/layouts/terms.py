@@ -59,7 +59,7 @@ def with_read_terms(
             arguments[part] = number
         elif _is_blank(table := open_table(value, part, options)):
             continue
-        elif _has_pairs(table):
+        elif _has_pairs(table, known):
             hours = amounts_by_pair(table, part, known, UNLIMITED)
             given.pairs.setdefault(f"{part}_hours", {}).update(
                 {(index[0][f], index[1][w]): x for (f, w), x in hours.items()}
@@ -87,12 +87,14 @@ def with_read_terms(
 def _is_blank(table: Table) -> bool:
     """Whether it has only headings, as in the template."""
     rows = [row for _, row in table.filled()]
-    return len(rows) < 2 and all(table.part in row for row in rows)
+    return len(rows) == 1 and table.part in rows[0]
 
 
-def _has_pairs(table: Table) -> bool:
-    widths = (sum(bool(text.strip()) for text in row) for _, row in table.filled(0, 20))
-    return table.part == "fixed" or (table.part == "block" and max(widths, default=0) > 2)
+def _has_pairs(table: Table, known: tuple[Known, Known]) -> bool:
+    """A table of blocks has pairs if some row has a number, a firm and a worker."""
+    rows = ([table.label(text) for text in row if text.strip()] for _, row in table.filled(0, 20))
+    named = (len(row) > 2 and all(any(map(own.match, row)) for own in known) for row in rows)
+    return table.part == "fixed" or (table.part == "block" and any(named))
 
 
 def _with_usual_hours(market: Market, given: Given) -> Given:
@@ -184,7 +186,7 @@ def _has_kind(given: Given, side: int, kind: str) -> bool:
 
 
 def _columns(table: Table, known: tuple[Known, Known]) -> Sheet:
-    sheet = frame(table, mentions([*known[0].labels, *known[1].labels]))
+    sheet = frame(table, listed := mentions([*known[0].labels, *known[1].labels]))
     if sheet.header is None:
         roles = ("name", "quota") if table.part == "block" else ("name", "kind", "quota", "minimum")
         sheet.roles = {role: [at] for at, role in enumerate(roles[: sheet.width])} | sheet.roles
@@ -199,7 +201,7 @@ def _columns(table: Table, known: tuple[Known, Known]) -> Sheet:
                 else ""
             )
             if role or word.startswith("block"):
-                sheet.roles.setdefault(role or "quota", [at])
+                sheet.take(role or "quota", [at], "its heading")
         find_marked(sheet, "worker", False)
         if "name" not in sheet.roles and sheet.free():
             sheet.roles["name"] = sheet.free()[:1]
@@ -209,7 +211,7 @@ def _columns(table: Table, known: tuple[Known, Known]) -> Sheet:
             table.part != "block"
             and len(rest := [at for at in sheet.free() if sheet.cells[at]]) == 1
         ):
-            sheet.roles.setdefault("kind", rest)
+            sheet.take("kind", rest * ("kind" not in sheet.roles), "the only other column")
     if "name" not in sheet.roles or not {"quota", "minimum"} & sheet.roles.keys():
         what = "its block" if table.part == "block" else "a kind and its quota"
         raise InputError(f"{table.source}: expected rows of a name, and {what}")
