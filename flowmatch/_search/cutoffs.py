@@ -79,8 +79,11 @@ def excuses(problem: Problem, region: Region) -> tuple[Array, dict[int, Array]]:
 
 
 def tightened(problem: Problem, region: Region) -> Region:
-    """With what each owner's bounds say of its arcs, and theirs of it."""
+    """In whole blocks, and with what each owner's bounds say of its arcs, and theirs of it."""
     net, block, (low, high) = problem.net, problem.limits.block, region.copy()
+    if problem.limits.has_blocks:
+        low[net.arcs] += -low[net.arcs] % block
+        high[net.arcs] -= high[net.arcs] % block
     for tier, edges in zip(net.tiers, net.owners):
         least, most = (totals(tier.owner, end[net.arcs], len(tier.quota)) for end in (low, high))
         low[edges], high[edges] = np.maximum(low[edges], least), np.minimum(high[edges], most)

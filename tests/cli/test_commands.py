@@ -215,3 +215,16 @@ def test_no_command_replaces_a_file_that_it_read(cli, line):
     assert status == 2
     assert "is also an input" in err
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_the_readmes_survey(cli, examples):
+    command, *said = (
+        (examples.parent / "README.md")
+        .read_text(encoding="utf-8")
+        .split("$ flowmatch ")[1]
+        .split("```")[0]
+        .splitlines()
+    )
+    for name in ("survey.csv", "places.csv"):
+        shutil.copy(examples / name, name)
+    assert set(said) - {"..."} <= set(cli(command)[1].splitlines())

@@ -207,3 +207,9 @@ def test_every_choice_of_the_command_takes_every_rule(optimal, capsys):
             plans = [plan for plan in plans if not market.blocking(plan)]
         assert status == (not plans), capsys.readouterr().err
         assert status or fm.read_plan("plan.json", G) in plans
+
+
+@pytest.mark.parametrize("seed", [10835, 10858, 11230, 11235, 500841, 501118])
+def test_a_cap_on_one_goal_leaves_the_others_in_whole_blocks(seed):
+    ((market, G),) = ruled(1, seed, rules=("may_close", "block"), chance=0.9, hours=4, pairs=9)
+    assert check(market, G)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -31,8 +32,12 @@ from ..options import Options, column_flag, flag
 from ..text.labels import clean, labels_of
 from ..text.numerals import UNLIMITED
 from ..text.spelling import Known
-from ..text.words import KIND, heading, side_of
+from ..text.words import KIND, QUOTA, heading, side_of
 from .finish import known_names
+
+_AMOUNTS = dict.fromkeys(("kindquota", "block", "blockhours", "blocksize"), "quota") | {
+    "kindminimum": "minimum"
+}
 
 
 def with_read_terms(
@@ -191,27 +196,27 @@ def _columns(table: Table, known: tuple[Known, Known]) -> Sheet:
         roles = ("name", "quota") if table.part == "block" else ("name", "kind", "quota", "minimum")
         sheet.roles = {role: [at] for at, role in enumerate(roles[: sheet.width])} | sheet.roles
     else:
+        sheet.rows = list(table.filled(sheet.header + 1))  # none of these few is a second heading
+        table.reading.left_out -= Counter({"titles or headings": table.reading.skip})
+        table.reading.skip = 0
         for at in sheet.free():
             word = heading(sheet.titles[at])
-            role = (
-                "kind"
-                if KIND.has(word)
-                else word.removeprefix("kind")
-                if word in ("kindquota", "kindminimum")
-                else ""
-            )
-            if role or word.startswith("block"):
-                sheet.take(role or "quota", [at], "its heading")
+            if role := "kind" if KIND.has(word) else _AMOUNTS.get(word):
+                sheet.take(role, [at], "its heading")
         find_marked(sheet, "worker", False)
-        if "name" not in sheet.roles and sheet.free():
-            sheet.roles["name"] = sheet.free()[:1]
+        names = [at for at in sheet.free() if not QUOTA.in_(sheet.titles[at])]
+        names.sort(
+            key=lambda at: (
+                side_of(sheet.titles[at]) is None,
+                not mentions(sheet.cells[at]) & listed,
+            )
+        )
+        sheet.take("name", names[:1], "its heading or its cells name agents")
         if "quota" not in sheet.roles:
             find_quota(sheet, needed=True, elsewhere=False)
-        if (
-            table.part != "block"
-            and len(rest := [at for at in sheet.free() if sheet.cells[at]]) == 1
-        ):
-            sheet.take("kind", rest * ("kind" not in sheet.roles), "the only other column")
+        if table.part != "block" and "kind" not in sheet.roles:
+            rest = [at for at in sheet.free() if sheet.cells[at]]
+            sheet.take("kind", rest * (len(rest) == 1), "the only other column")
     if "name" not in sheet.roles or not {"quota", "minimum"} & sheet.roles.keys():
         what = "its block" if table.part == "block" else "a kind and its quota"
         raise InputError(f"{table.source}: expected rows of a name, and {what}")

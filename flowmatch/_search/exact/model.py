@@ -27,7 +27,10 @@ _TANGENTS = 40
 
 
 class Model:
-    """An edge has its `base` units, and its `size` for each 1 of its `variable`."""
+    """An edge has its `base` units, and its `size` for each 1 of its `variable`.
+
+    The region must be in whole blocks.
+    """
 
     def __init__(self, problem: Problem, region: Region) -> None:
         self.problem, self.region, self.limits, net = problem, region, problem.limits, problem.net
