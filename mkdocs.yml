@@ -32,13 +32,14 @@ nav:
   - Theory:
       - docs/model.md
       - docs/ties.md
-      - docs/groups.md
       - docs/graphs.md
       - docs/lattice.md
       - docs/paper.md
       - docs/flows.md
       - docs/choice.md
   - Use:
+      - docs/goals.md
+      - docs/rules.md
       - docs/command-line.md
       - docs/reports.md
       - docs/formats.md

@@ -8,7 +8,6 @@ import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
-from projects import projects
 from supply_chain import supply_chain
 
 import flowmatch as fm
@@ -39,8 +38,6 @@ save(fm.draw(T, fm.stable_plan(T)), "assistants.png")
 save(fm.draw_ranks(T, fm.stable_plan(T)), "ranks.png")
 fm.animate_proposals(G, folder / "proposals.gif")
 
-P = projects({"firms": {"Auctions": 1}})
-save(fm.draw(P, fm.least_blocked_plan(P).plan), "groups.png")
 people = {"a": "bcd", "b": "cae", "c": "abd", "d": "eac", "e": "db"}
 people = {name: list(choices) for name, choices in people.items()}
 save(fm.draw_roommates(people, fm.stable_roommates(people, halves=True)), "roommates.png")
