@@ -13,12 +13,13 @@ from .._model.market import RULES, Market
 from .._model.names import SIDES, Pair, unknown
 from .._stability.blocking import blocking_arcs
 from .account import Account, accounting
-from .columns.side_tables import amounts_by_pair
 from .disk import FilePath, located, save, suffix_of
 from .documents.json_format import nested_amounts, number_of, sections
 from .grids.delimited import Rows, read_delimited
 from .grids.sources import is_frame, is_json, one_table, open_file, open_table
-from .layouts.finish import known_names
+from .guesses.pairs import amount_records
+from .layouts.side_tables import amounts_by_pair
+from .meanings.sides import known_names
 from .options import Options
 from .summary import plan_sheets
 from .text.json_text import Json, json_amount, json_text, label_of, parse_json
@@ -83,8 +84,9 @@ def read_hours(
                 )
         else:
             table = read_delimited(text[0], opened.source, options, text[1]).use("plan")
+        known = known_names((firms, workers), options)
         hours = amounts_by_pair(
-            table, "hours", known_names((firms, workers), options), lenient=lenient
+            amount_records(table, "hours", known), "hours", known, lenient=lenient
         )
     return {(firms.get(f, f), workers.get(w, w)): x for (f, w), x in hours.items()}
 

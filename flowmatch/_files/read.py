@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from itertools import chain
 from typing import Any, cast, overload
 
 from .._model.building.arguments import with_sides
@@ -14,12 +13,8 @@ from .._model.faces.packed import Form, PackedNetwork, created
 from .._model.market import Market
 from .._model.names import SIDES, Graph
 from .._runtime.collector import collector_paused
-from .account import Account, account, accounting, going_on, reading_of
+from .account import Account, accounting, reading_of
 from .audit import audit, check_named
-from .columns.matrix import is_survey
-from .columns.sheet import mentions
-from .columns.sheet_parts import sheet_parts
-from .columns.side_tables import Quotas, read_quotas
 from .documents.glasgow import is_glasgow, read_glasgow
 from .documents.graphml import read_graphml
 from .documents.json_format import read_json
@@ -27,13 +22,10 @@ from .documents.partitions import is_partitions, read_partitions
 from .grids.delimited import read_delimited
 from .grids.other_tools import is_preflib
 from .grids.sources import contents_of, is_frame, open_file, open_table
-from .grids.table import Table
-from .layouts.matrix_tables import read_matrices
-from .layouts.pair_table import read_pair_table
-from .layouts.ranked_lists import read_lists
-from .layouts.terms import with_read_terms
-from .options import KINDS, PARTS, PREFERENCES, TERM_PARTS, Options, options_in
+from .guesses.sheet_parts import sheet_parts
+from .options import PARTS, PREFERENCES, TERM_PARTS, Options, options_in
 from .saved import from_saved, is_saved
+from .tables import read_pairs, read_parts, read_terms, refuse
 from .text.markup import root_of
 
 
@@ -147,7 +139,7 @@ def read_market(
             terms = {name: parts.pop(name) for name in TERM_PARTS if name in parts}
             market, unused = _read(source, parts, terms, options)
             place = next(iter(kept.readings), ["the problem"])[0]
-            market = with_read_terms(with_sides(market, options.sides), terms, options, place)
+            market = read_terms(with_sides(market, options.sides), terms, options, place)
         finally:
             check_named(kept, options)
     audit(market, kept, quiet)
@@ -161,42 +153,37 @@ def _read(
 ) -> tuple[Market, str]:
     """The market, and a notice of any sheets that were not used. Sheets of terms are added to `terms`."""
     if source is None:
-        return _from_parts(parts, options), ""
+        return read_parts(parts, options), ""
     whole = parts.keys() & PREFERENCES
     if is_frame(source):
-        return _from_pairs(open_table(source, "problem", options), parts, options), ""
+        return read_pairs(open_table(source, "problem", options), parts, options), ""
     opened = open_file(source)
     if opened.is_workbook:
-        _refuse(whole, "a whole problem")
+        refuse(whole, "a whole problem")
         sheets, unused = sheet_parts(opened.tables(options), opened.source, parts | terms, options)
         terms |= {name: sheets.pop(name) for name in TERM_PARTS if name in sheets} | terms
         if pairs := sheets.pop("problem", None):
-            return _from_pairs(pairs.use("problem"), sheets | parts, options), unused
-        return _from_parts(sheets | parts, options), unused
+            return read_pairs(pairs.use("problem"), sheets | parts, options), unused
+        return read_parts(sheets | parts, options), unused
     text, encoding = opened.text(options)
     if options.layout is None and is_partitions(text):
-        _refuse([*parts, *["indifferent"] * bool(options.indifferent)], opened.source)
+        refuse([*parts, *["indifferent"] * bool(options.indifferent)], opened.source)
         return read_partitions(
             text, reading_of(opened.source, "GraphMatching's text", encoding).source
         ), ""
     layout = options.layout or _layout(text, opened.source)
     if layout == "pairs":
         table = read_delimited(text, opened.source, options, encoding)
-        return _from_pairs(table.use("problem"), parts, options), ""
-    _refuse(parts, opened.source)
+        return read_pairs(table.use("problem"), parts, options), ""
+    refuse(parts, opened.source)
     if layout == "json":
         return read_json(text, reading_of(opened.source, "JSON", encoding), options), ""
-    _refuse(["indifferent"] if options.indifferent else [], opened.source)
+    refuse(["indifferent"] if options.indifferent else [], opened.source)
     if layout == "graphml":
         return read_graphml(text, reading_of(opened.source, "GraphML", encoding).source), ""
     return read_glasgow(
         text, reading_of(opened.source, "Glasgow text", encoding), options.layout
     ), ""
-
-
-def _refuse(names: Iterable[str], what: str) -> None:
-    for name in sorted(names):
-        raise InputError(f"{name} (--{name.replace('_', '-')}) cannot be given with {what}")
 
 
 def _layout(text: str, source: str) -> str:
@@ -214,58 +201,3 @@ def _layout(text: str, source: str) -> str:
     if start in "{<" and suffix not in ("csv", "tsv"):
         return "json" if start == "{" else "graphml"
     return "glasgow" if is_glasgow(text) else "pairs"
-
-
-def _quotas(
-    parts: Mapping[str, object], tables: Iterable[Table], options: Options
-) -> tuple[Quotas, Quotas]:
-    @cache
-    def listed() -> set[str]:
-        return mentions({text for table in tables for text in table.texts if text[:2] != "0."})
-
-    found = [Quotas(), Quotas()]
-    for side, role in enumerate(("demand", "supply")):
-        with going_on():
-            found[side] = read_quotas(parts.get(role), role, options, listed, "groups" in parts)
-    return found[0], found[1]
-
-
-def _from_pairs(table: Table, parts: Mapping[str, object], options: Options) -> Market:
-    _refuse(parts.keys() & PREFERENCES, "a whole problem")
-    _refuse(parts.keys() & {"capacity", "cost"}, "a table of pairs; make it a column")
-    return read_pair_table(table, _quotas(parts, [table], options), parts, options)
-
-
-def _from_parts(parts: Mapping[str, object], options: Options) -> Market:
-    given, failed = {}, False
-    for side in SIDES:
-        kinds = [kind for kind in KINDS if f"{side}_{kind}" in parts]
-        if len(kinds) > 1:
-            raise InputError(f"the {side}s have both {kinds[0]} and {kinds[1]}; give one")
-        for kind in kinds:
-            with going_on():
-                given[side] = kind, open_table(parts[f"{side}_{kind}"], f"{side}_{kind}", options)
-            failed |= side not in given
-    quotas = _quotas(parts, [table for _, table in given.values()], options)
-    if failed:
-        account().stop_if_faulty()
-    if not given:
-        raise InputError("give a problem file, or each side's scores, ranks or lists")
-    ranking = {side: given[side] for side in given if not options.is_indifferent(side)}
-    silent = [side for side in SIDES if side not in given and not options.is_indifferent(side)]
-
-    def is_plain(side: str) -> bool:
-        (kind, table), rest = (
-            given[side],
-            [
-                [*t.rows[:9], *(row[:9] for row in t.rows)]
-                for s, (_, t) in given.items()
-                if s != side
-            ],
-        )
-        edges = chain.from_iterable(chain.from_iterable(rest))
-        return kind != "lists" and not is_survey(table, mentions(edges))
-
-    if ranking and not silent and not options.missing and all(map(is_plain, given)):
-        return read_matrices(ranking, quotas, parts, options)
-    return read_lists(given, quotas, parts, options)

@@ -1,1 +1,1 @@
-"""Stage 3: from columns with meanings to a network, and back."""
+"""Stage 3: from tables with meanings to a network, and back. They guess nothing."""

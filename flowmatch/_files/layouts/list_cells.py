@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import chain, count, pairwise
 from operator import itemgetter
@@ -15,29 +14,25 @@ from ..._model.arrays import Array
 from ..._model.building.preferences import ANYONE, Ranked, notify_repeats
 from ..._model.errors import InputError, notify
 from ..._model.names import Name, no_such
-from ..columns.agents import guess_name
-from ..columns.sheet import Sheet, frame, mentions, shape
-from ..columns.splitter import Splitter
-from ..grids.table import BROKEN, Row, Table, cell
+from ..grids.table import BROKEN, Row, cell
+from ..meanings.sheet import Sheet
+from ..meanings.splitter import Splitter
 from ..options import column_flag, flag, value_flag
-from ..text.labels import clean
 from ..text.moments import is_moment, readings_of
-from ..text.numerals import Number, is_number
+from ..text.numerals import Number
 from ..text.spelling import Known
-from ..text.words import MERIT, RANK, SCORE, words
+from ..text.words import direction
 from .rank_cells import grid_ranks
 
 
 def lists_in(
     sheet: Sheet,
-    agents: Mapping[str, Row],
-    splitter: Splitter,
+    partners: Known,
     side: str,
     own: Collection[str],
     kind: str = "lists",
 ) -> dict[str, Ranked]:
-    partners, table = splitter.partners, sheet.table
-    assert partners is not None
+    table, agents, splitter = sheet.table, dict(sheet.agents), Splitter(sheet.table, partners)
 
     def find(text: str, row: int, column: int) -> str | None:
         label = partners.find(table.aliases.get(text, text))
@@ -151,33 +146,10 @@ def _from_grid(
                 f"leave one out with {column_flag('ignore', sheet.titles[at])}"
             )
             table.fault(header, at, problem)
-    if kind == "lists" and not any(sheet.kind(at) in ("place", "text") for at in sheet.grid):
-        _require_ranks(sheet, rows)
     ranks = grid_ranks(
         table, [number for number, _ in rows], partners, "scores" if kind == "scores" else "ranks"
     )
     return ranked_rows(agents, partners, ranks)
-
-
-def _require_ranks(sheet: Sheet, rows: Sequence[Row]) -> None:
-    """Bare numbers in a grid are ranks if the question says so, or if nobody gives one twice."""
-    title = sheet.titles[min(sheet.grid)]
-    given = [
-        [
-            clean(text)
-            for at in sheet.grid
-            if shape(text := cell(row, at)) == "number" and text.strip() != "0"
-        ]
-        for _, row in rows
-    ]
-    counts = all(set(texts) == set(map(str, range(1, len(texts) + 1))) for texts in given)
-    if SCORE.in_(title) or not (RANK.in_(title) or counts):
-        side = sheet.table.part.partition("_")[0]
-        raise InputError(
-            f"{sheet.table.at(sheet.header or 0)}: under {title!r} a number could be a rank, "
-            "with 1 best, or a score, "
-            f"with 1 worst; give this table as --{side}-ranks or --{side}-scores"
-        )
 
 
 def ranked_rows(
@@ -189,34 +161,8 @@ def ranked_rows(
     }
 
 
-def common_list(table: Table, partners: Known) -> Ranked:
-    """One list for a whole side: a name a row, perhaps with its rank or score, or all in one row."""
-    if table.lines and not any(
-        is_number(row[-1]) or is_number(row[0]) for _, row in table.filled() if len(row) > 1
-    ):
-        table = replace(table, rows=table.lines) if len(list(table.filled())) > 1 else table
-    rows = list(table.filled())
-    if len(rows) == 1:
-        table = replace(
-            table,
-            rows=[[text] for text in rows[0][1]],
-            places=[f"row {rows[0][0] + 1}"] * len(rows[0][1]),
-        )
-    sheet = frame(table, listed := mentions(partners.labels))
-    guess_name(sheet)
-    if "name" not in sheet.told:
-        sheet.roles["name"] = [
-            max(
-                range(sheet.width),
-                key=lambda at: (len(mentions(sheet.cells[at]) & listed), at in sheet.roles["name"]),
-            )
-        ]
-    numeric = [at for at in sheet.free() if sheet.kind(at) == "number"]
-    if "merit" not in sheet.told and (
-        found := [at for at in numeric if _direction(sheet.titles[at])][:1]
-    ):
-        sheet.take("merit", found, "numbers under a word for rank or score")
-    sheet.report()
+def common_list(sheet: Sheet, partners: Known) -> Ranked:
+    table = sheet.table
     entries = [(text, number) for number, _ in sheet.rows if (text := sheet.name(number))]
     ranks, splitter = Ranked(), Splitter(table, partners)
     for (text, number), rank in zip(entries, merit_ranks(sheet, [number for _, number in entries])):
@@ -237,20 +183,13 @@ def common_list(table: Table, partners: Known) -> Ranked:
     return ranks
 
 
-def _direction(title: str) -> int:
-    """1 if low numbers are best under this heading, -1 if high ones are, and 0 if it does not say."""
-    if SCORE.in_(title) or {"gpa", "mark", "marks"} & {*words(title)}:
-        return -1
-    return int(RANK.in_(title) or MERIT.in_(title) or "position" in words(title))
-
-
 def merit_ranks(sheet: Sheet, rows: Sequence[int]) -> list[int]:
     """The rank of each of these rows, by the `merit` column or else by their order."""
     if (at := sheet.one("merit")) is None:
         return list(range(1, len(rows) + 1))
     texts, sign = (
         [cell(sheet.table.rows[number], at) for number in rows],
-        _direction(sheet.titles[at]) or 1,
+        direction(sheet.titles[at]) or 1,
     )
     if texts and all(map(is_moment, texts)):  # first come, first served
         readings = readings_of(texts)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -16,20 +15,19 @@ from ..._model.building.matrices import split_mutual
 from ..._model.building.preferences import ANYONE
 from ..._model.building.rules import Group
 from ..._model.errors import counted, notify
-from ..._model.market import Market
 from ..._model.names import SIDES, Name, other_side
 from ..account import account, fault, going_on
-from ..columns.pairs import pair_records
-from ..columns.records import Column, Records
-from ..columns.side_tables import Quotas, term_in
 from ..disk import located
-from ..grids.table import OWN_PAIRS, Table, cell
+from ..grids.table import OWN_PAIRS, cell
+from ..meanings.records import Column, Records
+from ..meanings.sides import Quotas, known_names
 from ..options import TERM_ROLES, Options
 from ..text.labels import decode_key_cell
 from ..text.numerals import BLANK, UNLIMITED
 from ..text.spelling import ask_alike, look_alikes, notify_alike
-from .finish import finished, known_names
+from .finish import Draft
 from .rank_cells import rank_values, score_levels, with_zero_rank
+from .side_tables import term_in
 
 
 class _Side(NamedTuple):
@@ -38,11 +36,7 @@ class _Side(NamedTuple):
     agent: Array  # for each record, or -1
 
 
-def read_pair_table(
-    table: Table, quotas: tuple[Quotas, Quotas], parts: Mapping[str, object], options: Options
-) -> Market:
-    given = [bool(own.source) for own in quotas] + ["groups" in parts]
-    records = pair_records(table, [own.by_label for own in quotas], given)
+def from_pairs(records: Records, quotas: tuple[Quotas, Quotas], options: Options) -> Draft:
     firms, workers = _side(records, "firm"), _side(records, "worker")
     firms, workers = sides = (
         _with_unchosen(firms, quotas[0], options),
@@ -72,10 +66,10 @@ def read_pair_table(
             for at, hours in records.amounts(role, BLANK).take(rows).entries()
         }
     account().stop_if_faulty()
-    with located(table.source):
+    with located(records.table.source):
         market = assemble(firms.labels, workers.labels, arcs, hours, unreturned)
     anyone = range(len(firms.labels) * options.is_indifferent("firm"))
-    return finished(market, agents, parts, options, anyone, groups)
+    return Draft(market, agents, anyone, groups)
 
 
 def _side(records: Records, side: str) -> _Side:

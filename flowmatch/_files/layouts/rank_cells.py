@@ -9,9 +9,9 @@ import numpy as np
 from ..._model.arrays import Array
 from ..._model.building.assemble import checked_ranks
 from ..._model.building.matrices import check_counted_from_one, ranks_from_scores
-from ..columns.records import Column
-from ..columns.sheet import shape
+from ..grids.shapes import shape
 from ..grids.table import Spots, Table, cell, whole_rank
+from ..meanings.records import Column
 from ..options import Options, flag, value_flag
 from ..text.numerals import UNACCEPTABLE, Number
 from ..text.words import place_of

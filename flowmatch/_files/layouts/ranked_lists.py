@@ -2,47 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from ..._model.building.preferences import ANYONE, Ranked, pack_lists, require_few_pairs
 from ..._model.errors import InputError
-from ..._model.market import Market
 from ..._model.names import SIDES
-from ..account import account, fault, going_on
-from ..columns.lists import Side, gives_no_order, guess_lists
-from ..columns.side_tables import Quotas, quotas_in, read_by_pair
-from ..columns.splitter import Splitter
+from ..account import account, fault
 from ..disk import located
-from ..grids.sources import open_table
-from ..grids.table import Table
+from ..meanings.sides import Quotas, Side
 from ..options import Options, column_flag, flag
 from ..text.spelling import Known
 from ..text.words import side_of
-from .finish import finished, known_names
+from .finish import Draft
 from .list_cells import common_list, lists_in, merit_ranks
 from .matrix_tables import matrix_lists
+from .side_tables import ByPair, pair_hours, quotas_in
 
 
-def read_lists(
-    tables: Mapping[str, tuple[str, Table]],
-    apart: tuple[Quotas, Quotas],
-    parts: Mapping[str, object],
+def from_lists(
+    sides: tuple[Side, Side],
+    known: tuple[Known, Known],
+    by_pair: ByPair,
+    grouped: bool,
     options: Options,
-) -> Market:
-    """`tables` has the kind and the table of each side that gave its own preferences."""
-    sides = guess_lists(tables, apart, "groups" in parts, options)
-    both = sides, sides[::-1]
-    known = known_names([[*(own.names or ()), *own.absent] for own in sides], options)
-    lists = [_lists(own, other, known, parts, options) for own, other in both]
+) -> Draft:
+    lists = [_lists(own, other, known, grouped, options) for own, other in (sides, sides[::-1])]
     agents = [_quotas(own, names, options) for own, names in zip(sides, known)]
     hours = [quotas.of(names.labels, names.side) for quotas, names in zip(agents, known)]
-    for role in ("capacity", "cost"):
-        with going_on():
-            hours.append(read_by_pair(parts.get(role), role, known, options))
+    hours += pair_hours(by_pair, known)
     account().stop_if_faulty()
-    sources = " and ".join(dict.fromkeys(table.source for _, table in tables.values()))
+    tables = (table for own in sides if (table := own.sheet or own.matrix))
+    sources = " and ".join(dict.fromkeys(own.table.source for own in tables))
     with located(sources):
         market, anyone = pack_lists(lists[0], lists[1], hours, options.max_pairs)
     listed = len(market.arc_firm) + sum(len(choices.agent) for choices in market.unreturned)
@@ -51,14 +42,14 @@ def read_lists(
             f"{sources}: no choices were found, so there are no pairs; `flowmatch inspect` shows how "
             f"each column was read, and {column_flag('choice')} names one"
         )
-    return finished(market, agents, parts, options, anyone)
+    return Draft(market, agents, anyone)
 
 
 def _lists(
     own: Side,
     other: Side,
     known: tuple[Known, Known],
-    parts: Mapping[str, object],
+    grouped: bool,
     options: Options,
 ) -> dict[str, Any]:
     at = SIDES.index(own.side)
@@ -67,20 +58,15 @@ def _lists(
         return dict.fromkeys(names, ANYONE)
     lists: dict[str, Any] = dict.fromkeys(names, ANYONE if options.missing == "anyone" else ())
     if own.matrix:
-        return lists | matrix_lists(own.matrix, own.side, own.firms_down, partners)
-    if own.sheet and not gives_no_order(own):
-        return lists | lists_in(
-            own.sheet, own.rows, Splitter(own.sheet.table, partners), own.side, names, own.kind
-        )
-    if (source := parts.get(f"common_{own.side}_list")) is not None:
-        table = open_table(source, f"common_{own.side}_list", options)
-        ranks = common_list(table, partners)
+        return lists | matrix_lists(own.matrix, own.side, partners)
+    if own.sheet and not own.gives_no_order:
+        return lists | lists_in(own.sheet, partners, own.side, names, own.kind)
+    if own.common:
+        table, ranks = own.common.table, common_list(own.common, partners)
     elif other.sheet and "merit" in other.sheet.roles:
-        table = other.sheet.table
-        ranks = Ranked(
-            zip(other.rows, merit_ranks(other.sheet, [number for number, _ in other.rows.values()]))
-        )
-    elif own.side == "firm" and "groups" in parts and not (own.sheet and own.sheet.own):
+        table, rows = other.sheet.table, {name: row[0] for name, row in other.sheet.agents}
+        ranks = Ranked(zip(rows, merit_ranks(other.sheet, list(rows.values()))))
+    elif own.side == "firm" and grouped and not (own.sheet and own.sheet.own):
         return dict.fromkeys(names, ANYONE)  # each takes its group's ranking
     elif own.sheet:
         return lists
@@ -98,10 +84,10 @@ def _lists(
 def _quotas(own: Side, names: Known, options: Options) -> Quotas:
     apart = own.apart.spelt_as(names)
     if own.matrix:
-        apart.word = apart.word or own.matrix.word(own.side, own.firms_down)
+        apart.word = apart.word or own.matrix.word(own.side)
     if own.sheet is None:
         return apart
-    quotas = quotas_in(own.sheet, list(own.rows.items()))
+    quotas = quotas_in(own.sheet)
     if apart.source and quotas.by_label is not None:
         fault(f"{own.sheet.table.source}: it has quotas, and so does {apart.source}; keep one")
     if quotas.by_label is not None and own.absent:

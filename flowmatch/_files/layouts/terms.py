@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -22,28 +21,23 @@ from ..._model.market import Market
 from ..._model.names import SIDES, no_such, unknown
 from ..._model.tiers import blocks_of
 from ..account import account
-from ..columns.quotas import find_marked, find_quota
-from ..columns.sheet import Sheet, frame, mentions
-from ..columns.side_tables import amounts_by_pair, one_amount
 from ..disk import located
-from ..grids.sources import is_frame, open_table
-from ..grids.table import Table, cell
+from ..grids.table import cell
+from ..meanings.records import Records
+from ..meanings.sheet import Sheet
+from ..meanings.sides import known_names
 from ..options import Options, column_flag, flag
 from ..text.labels import clean, labels_of
 from ..text.numerals import UNLIMITED
 from ..text.spelling import Known
-from ..text.words import KIND, QUOTA, heading, side_of
-from .finish import known_names
-
-_AMOUNTS = dict.fromkeys(("kindquota", "block", "blockhours", "blocksize"), "quota") | {
-    "kindminimum": "minimum"
-}
+from ..text.words import side_of
+from .side_tables import amounts_by_pair, one_amount
 
 
-def with_read_terms(
+def with_meant_terms(
     market: Market, parts: Mapping[str, object], options: Options, source: str
 ) -> Market:
-    """`parts` has the arguments `block`, `fixed` and `kind_quota` that were given."""
+    """`parts` has `block`, `fixed` and `kind_quota`, if given: a number, a mapping, or a guessed table."""
     given = account().terms
     if not (parts or options.may_close or options.fix or given.pairs or any(given.agents)):
         return market
@@ -56,21 +50,19 @@ def with_read_terms(
     index = labelled.firm_index, labelled.worker_index
     arguments: dict[str, object] = {"may_close": options.may_close} if options.may_close else {}
     for part, value in parts.items():
-        if hasattr(value, "items") and not is_frame(value):
-            given = given.with_all(read_terms(plain, {part: value}))
-        elif (number := one_amount(value, part, options)) is not None:
-            if part != "block":
-                raise InputError(f"{part} is a table or a mapping, not the number {value!r}")
-            arguments[part] = number
-        elif _is_blank(table := open_table(value, part, options)):
-            continue
-        elif _has_pairs(table, known):
-            hours = amounts_by_pair(table, part, known, UNLIMITED)
+        if isinstance(value, Sheet):
+            _read_by_agent(value, known, labelled, given)
+        elif isinstance(value, Records):
+            hours = amounts_by_pair(value, part, known, UNLIMITED)
             given.pairs.setdefault(f"{part}_hours", {}).update(
                 {(index[0][f], index[1][w]): x for (f, w), x in hours.items()}
             )
-        else:
-            _read_by_agent(table, known, labelled, given)
+        elif hasattr(value, "items"):
+            given = given.with_all(read_terms(plain, {part: value}))
+        elif value is not None:
+            arguments[part] = one_amount(value, part, options)
+            if part != "block":
+                raise InputError(f"{part} is a table or a mapping, not the number {value!r}")
     for pair in (list(map(str, pair)) for pair in options.fix or ()):
         for text, own, other in zip(pair, known, known[::-1]):
             if own.find(clean(text)) is None:
@@ -87,19 +79,6 @@ def with_read_terms(
     if options.may_close and not (market.minimum or "kind_minimum" in given.agents[0]):
         notify(f"no {market.sides[0]} has a minimum, so none has a reason to close")
     return notify_large_blocks(market)
-
-
-def _is_blank(table: Table) -> bool:
-    """Whether it has only headings, as in the template."""
-    rows = [row for _, row in table.filled()]
-    return len(rows) == 1 and table.part in rows[0]
-
-
-def _has_pairs(table: Table, known: tuple[Known, Known]) -> bool:
-    """A table of blocks has pairs if some row has a number, a firm and a worker."""
-    rows = ([table.label(text) for text in row if text.strip()] for _, row in table.filled(0, 20))
-    named = (len(row) > 2 and all(any(map(own.match, row)) for own in known) for row in rows)
-    return table.part == "fixed" or (table.part == "block" and any(named))
 
 
 def _with_usual_hours(market: Market, given: Given) -> Given:
@@ -132,9 +111,9 @@ def _check_kinds(given: Given, market: Market) -> None:
             )
 
 
-def _read_by_agent(table: Table, known: tuple[Known, Known], market: Market, given: Given) -> None:
+def _read_by_agent(sheet: Sheet, known: tuple[Known, Known], market: Market, given: Given) -> None:
     """Rows of a name and its block; or of a name, a kind, its quota and its minimum. A name may be *."""
-    sheet, index = _columns(table, known), (market.firm_index, market.worker_index)
+    table, index = sheet.table, (market.firm_index, market.worker_index)
     name_at, limits = sheet.roles["name"][0], dict[tuple[str, int, int], dict[str, Amount]]()
     title = sheet.titles[name_at]
     said = market.sides.index(title.lower()) if title.lower() in market.sides else side_of(title)
@@ -188,37 +167,3 @@ def _over(usual: object, own: object) -> dict[str, Amount]:
 def _has_kind(given: Given, side: int, kind: str) -> bool:
     kinds = given.agents[side].get("kind", {}).values()
     return bool(kinds) if kind == "*" else kind in kinds
-
-
-def _columns(table: Table, known: tuple[Known, Known]) -> Sheet:
-    sheet = frame(table, listed := mentions([*known[0].labels, *known[1].labels]))
-    if sheet.header is None:
-        roles = ("name", "quota") if table.part == "block" else ("name", "kind", "quota", "minimum")
-        sheet.roles = {role: [at] for at, role in enumerate(roles[: sheet.width])} | sheet.roles
-    else:
-        sheet.rows = list(table.filled(sheet.header + 1))  # none of these few is a second heading
-        table.reading.left_out -= Counter({"titles or headings": table.reading.skip})
-        table.reading.skip = 0
-        for at in sheet.free():
-            word = heading(sheet.titles[at])
-            if role := "kind" if KIND.has(word) else _AMOUNTS.get(word):
-                sheet.take(role, [at], "its heading")
-        find_marked(sheet, "worker", False)
-        names = [at for at in sheet.free() if not QUOTA.in_(sheet.titles[at])]
-        names.sort(
-            key=lambda at: (
-                side_of(sheet.titles[at]) is None,
-                not mentions(sheet.cells[at]) & listed,
-            )
-        )
-        sheet.take("name", names[:1], "its heading or its cells name agents")
-        if "quota" not in sheet.roles:
-            find_quota(sheet, needed=True, elsewhere=False)
-        if table.part != "block" and "kind" not in sheet.roles:
-            rest = [at for at in sheet.free() if sheet.cells[at]]
-            sheet.take("kind", rest * (len(rest) == 1), "the only other column")
-    if "name" not in sheet.roles or not {"quota", "minimum"} & sheet.roles.keys():
-        what = "its block" if table.part == "block" else "a kind and its quota"
-        raise InputError(f"{table.source}: expected rows of a name, and {what}")
-    sheet.report()
-    return sheet

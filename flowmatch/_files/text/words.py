@@ -172,3 +172,10 @@ def may_be_totals(label: str, lines: int, of_ranks: bool) -> bool:
     if label.rstrip().endswith(":") or re.search(r"\b(in all|overall|altogether)\b", label.lower()):
         return True
     return (TOTAL.in_(label) or MEAN.in_(label)) and (bare or (lines > 1 and not of_ranks))
+
+
+def direction(title: str) -> int:
+    """1 if low numbers are best under this heading, -1 if high ones are, and 0 if it does not say."""
+    if SCORE.in_(title) or {"gpa", "mark", "marks"} & {*words(title)}:
+        return -1
+    return int(RANK.in_(title) or MERIT.in_(title) or "position" in words(title))

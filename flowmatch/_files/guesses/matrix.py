@@ -4,47 +4,23 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
-from itertools import chain, islice, product
-from typing import NamedTuple
+from collections.abc import Collection
+from itertools import chain, islice
 
 from ..._model.errors import InputError
-from ..._model.names import SIDES
-from ..account import Role, account
+from ..account import Role
+from ..grids.shapes import mentions, shape
 from ..grids.table import BROKEN, CORNER, HEADER_WITHIN, Row, Table, cell, letter
-from ..options import Options, flag
+from ..meanings.sides import Matrix
+from ..options import flag
 from ..text.labels import clean
 from ..text.numerals import UNACCEPTABLE, ends_with_sum, is_number
 from ..text.spelling import folded
-from ..text.words import MEAN, QUOTA, heading, is_heading, may_be_totals
-from .sheet import mentions, saved_header, shape
+from ..text.words import MEAN, QUOTA, is_heading, may_be_totals
+from .header import saved_header
 
 _QUESTION = re.compile(r"(.+)\[(.+)\]|(.+?) - (.+)", re.DOTALL)
-_R_COLUMN = re.compile(r"[VX](\d+)")
-
-
-class Matrix(NamedTuple):
-    table: Table
-    kind: str  # "scores" or "ranks"
-    corner: str
-    rows: dict[str, int]  # each label's row and column in the table
-    columns: dict[str, int]
-    nameless: bool = False
-
-    def axes(self, firms_down: bool) -> tuple[dict[str, int], dict[str, int]]:
-        return (self.rows, self.columns) if firms_down else (self.columns, self.rows)
-
-    def word(self, side: str, firms_down: bool) -> str:
-        """What the corner calls a side."""
-        said = [*re.split(r"[\\/]", self.corner), ""]
-        return said[(side == "firm") != firms_down].strip()
-
-    def as_numbered(self) -> Matrix:
-        """R heads unnamed columns V1, V2, ... or X1, X2, ..."""
-        found = [_R_COLUMN.fullmatch(label) for label in self.columns]
-        if not all(found):
-            return self
-        return self._replace(columns={m[1]: at for m, at in zip(found, self.columns.values()) if m})
+R_COLUMN = re.compile(r"[VX](\d+)")
 
 
 def is_survey(table: Table, others: set[str]) -> bool:
@@ -225,7 +201,7 @@ def _edges(
         return False, False
     if not told and are_values(across):
         return False, bool(corner) or not all(map(_is_value, first_column))
-    r_style = all(_R_COLUMN.fullmatch(text.strip()) for text in first_row)
+    r_style = all(R_COLUMN.fullmatch(text.strip()) for text in first_row)
     return True, not (r_style or (corner and are_values(first_column) and not is_heading(corner)))
 
 
@@ -323,40 +299,3 @@ def _refuse_sums(table: Table, kind: str, rows: dict[str, int], columns: dict[st
                     f"or totals; give {flag('totals', 'skip|keep')}"
                 )
             del axis[label]
-
-
-def orient(
-    matrices: Mapping[str, Matrix], known: Sequence[Collection[str] | None], options: Options
-) -> dict[str, bool]:
-    """For each matrix, whether its rows are the firms. `known` has each side's labels from elsewhere."""
-    if options.rows is not None:
-        down = {"firms": SIDES, "workers": (), "own": ["firm"], "other": ["worker"]}[options.rows]
-        account().firms_down = {side: side in down for side in matrices}
-        return account().firms_down
-
-    def misfit(way: dict[str, bool]) -> tuple[int, int]:
-        axes = [matrix.axes(way[side]) for side, matrix in matrices.items()]
-        names = sum(
-            len({*map(folded, mine[i])} ^ {*map(folded, other)})
-            for mine in axes
-            for i in (0, 1)
-            for other in (axes[0][i], known[i])
-            if other is not None
-        )
-        corners = [heading(re.split(r"[\\/]", matrix.corner)[0]) for matrix in matrices.values()]
-        against = ("worker" if down else "firm" for down in way.values())
-        return names, sum(map(str.startswith, corners, against))
-
-    ways = [dict(zip(matrices, downs)) for downs in product((True, False), repeat=len(matrices))]
-    best, second, *_ = sorted(ways, key=misfit)
-    if misfit(best) == misfit(second):
-        sources = " and ".join(matrix.table.source for matrix in matrices.values())
-        why = "the names do not tell whether the rows are firms or workers; give"
-        if any(matrix.nameless for matrix in matrices.values()):
-            why = "the first row and column must hold the names, or else say who the rows are with"
-        raise InputError(
-            f"{sources}: {why} {flag('rows', 'firms|workers|own|other')}, where 'own' means that each "
-            "file's rows are the agents whose preferences it holds"
-        )
-    account().firms_down = best
-    return best

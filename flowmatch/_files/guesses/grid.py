@@ -7,12 +7,14 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..._model.errors import InputError
+from ..grids.shapes import shape
+from ..grids.table import cell
+from ..meanings.sheet import Sheet
 from ..options import column_flag
 from ..text.labels import clean
 from ..text.numerals import is_number
 from ..text.spelling import Known
-from ..text.words import CHOICE, is_heading, numbers_in, place_of
-from .sheet import Sheet
+from ..text.words import CHOICE, RANK, SCORE, is_heading, numbers_in, place_of
 
 
 def partner_in(title: str, partners: Known | None, titles: Sequence[str]) -> str | None:
@@ -123,3 +125,26 @@ def _worded(
     return [
         at for at in columns if at in grid or (sheet.cells[at] and sheet.cells[at].keys() <= words)
     ]
+
+
+def require_ranks(sheet: Sheet) -> None:
+    """Bare numbers in a grid are ranks if the question says so, or if nobody gives one twice."""
+    if any(sheet.kind(at) in ("place", "text") for at in sheet.grid):
+        return
+    title = sheet.titles[min(sheet.grid)]
+    given = [
+        [
+            clean(text)
+            for at in sheet.grid
+            if shape(text := cell(row, at)) == "number" and text.strip() != "0"
+        ]
+        for _, (_, row) in sheet.agents
+    ]
+    counts = all(set(texts) == set(map(str, range(1, len(texts) + 1))) for texts in given)
+    if SCORE.in_(title) or not (RANK.in_(title) or counts):
+        side = sheet.table.part.partition("_")[0]
+        raise InputError(
+            f"{sheet.table.at(sheet.header or 0)}: under {title!r} a number could be a rank, "
+            "with 1 best, or a score, "
+            f"with 1 worst; give this table as --{side}-ranks or --{side}-scores"
+        )

@@ -10,7 +10,9 @@ from itertools import chain
 
 from ..._model.errors import InputError, notify, some
 from ..account import account
+from ..grids.shapes import mentions, shape
 from ..grids.table import Row, cell
+from ..meanings.sheet import Sheet
 from ..options import column_flag, flag
 from ..text.labels import clean
 from ..text.moments import is_moment, readings_of
@@ -28,7 +30,6 @@ from ..text.words import (
     place_of,
     words,
 )
-from .sheet import Sheet, mentions, shape
 
 _NAME_HEADINGS = ("firm", "worker", "name", "id")
 _NOT_ANSWERS = {
@@ -185,7 +186,7 @@ def rows_by_name(
     return by_name
 
 
-def agents_of(sheet: Sheet, side: str, by_name: Mapping[str, list[Row]]) -> dict[str, Row]:
+def find_agents(sheet: Sheet, side: str, by_name: Mapping[str, list[Row]]) -> None:
     """The row that counts for each agent, once the columns are known."""
     table, options = sheet.table, sheet.table.options
     agents = {
@@ -208,7 +209,7 @@ def agents_of(sheet: Sheet, side: str, by_name: Mapping[str, list[Row]]) -> dict
             f"and the {options.repeats or 'latest'} answer counts: {some(again)}"
         )
     _notify_shared_addresses(sheet, agents)
-    return agents
+    sheet.agents = list(agents.items())
 
 
 def _find_time(sheet: Sheet) -> None:

@@ -4,42 +4,28 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError, counted, notify, some
 from ..._model.names import SIDES
 from ..account import account, going_on
-from ..grids.table import BROKEN, Row, Table
+from ..grids.shapes import mentions
+from ..grids.table import BROKEN, Table
+from ..meanings.sides import Quotas, Side
+from ..meanings.splitter import Splitter
 from ..options import Options
 from ..text.labels import clean
 from ..text.spelling import Known, ask_alike, folded, look_alikes, notify_alike
 from ..text.words import MERIT, heading
-from .agents import agents_of, confirm_name, guess_name, listed_in, rows_by_name
+from .agents import confirm_name, find_agents, guess_name, listed_in, rows_by_name
 from .choices import find_choices
-from .grids import find_grid
-from .matrix import Matrix, frame_matrix, is_survey, orient
+from .grid import find_grid, require_ranks
+from .header import frame
+from .matrices import orient
+from .matrix import frame_matrix, is_survey
 from .quotas import find_kind, find_marked, find_quota, find_unheaded_quota
-from .sheet import Sheet, frame, mentions
-from .side_tables import Quotas
-from .splitter import Splitter
 from .strangers import ask_about_odd_columns, chosen
-
-
-@dataclass
-class Side:
-    """One side, as it comes to be known. It has a `sheet`, a `matrix`, or neither."""
-
-    side: str
-    apart: Quotas
-    kind: str = "lists"
-    sheet: Sheet | None = None
-    matrix: Matrix | None = None
-    by_name: dict[str, list[Row]] = field(default_factory=dict)
-    rows: dict[str, Row] = field(default_factory=dict)  # the one of each that counts
-    names: dict[str, None] | None = None
-    absent: list[str] = field(default_factory=list)  # listed by others, but with no row
-    firms_down: bool = True
 
 
 def guess_lists(
@@ -51,7 +37,7 @@ def guess_lists(
     """`tables` has the kind and the table of each side that gave its own preferences."""
     sides = Side("firm", apart[0]), Side("worker", apart[1])
     both = sides, sides[::-1]
-    _find_agents(sides, _with_names(tables, options), options)
+    _find_names(sides, _with_names(tables, options), options)
     if any(own.side in tables and own.names is None for own in sides):
         account().stop_if_faulty()
     splitters = {}
@@ -59,7 +45,9 @@ def guess_lists(
         if own.sheet:
             with going_on():
                 splitters[own.side] = _find_columns(own, other, grouped, options)
-                own.rows = agents_of(own.sheet, own.side, own.by_name)
+                find_agents(own.sheet, own.side, own.by_name)
+                if own.kind == "lists" and own.sheet.grid and not options.is_indifferent(own.side):
+                    require_ranks(own.sheet)
     if len(splitters) < sum(own.sheet is not None for own in sides):
         account().stop_if_faulty()
     for own, other in both:
@@ -113,7 +101,7 @@ def _with_names(
     return found
 
 
-def _find_agents(
+def _find_names(
     sides: tuple[Side, Side], tables: Mapping[str, tuple[str, Table]], options: Options
 ) -> None:
     both, texts = (sides, sides[::-1]), {side: table.texts for side, (_, table) in tables.items()}
@@ -161,11 +149,10 @@ def _find_agents(
         elif own.side not in tables and own.apart.by_label is not None:
             own.names = dict.fromkeys(own.apart.by_label)
     if matrices := {own.side: own.matrix for own in sides if own.matrix}:
-        down = orient(matrices, [own.names or own.apart.by_label for own in sides], options)
+        matrices = orient(matrices, [own.names or own.apart.by_label for own in sides], options)
         for at, own in enumerate(sides):
-            if own.matrix:
-                own.firms_down = down[own.side]
-                own.names = dict.fromkeys(own.matrix.axes(own.firms_down)[at])
+            if matrix := matrices.get(own.side):
+                own.matrix, own.names = matrix, dict.fromkeys(matrix.axes[at])
 
 
 def _find_columns(own: Side, other: Side, grouped: bool, options: Options) -> Splitter:
@@ -197,7 +184,7 @@ def _find_columns(own: Side, other: Side, grouped: bool, options: Options) -> Sp
     find_choices(sheet, splitter)
     if (
         other.sheet is None and other.matrix is None and not options.is_indifferent(other.side)
-    ) or gives_no_order(other):
+    ) or other.gives_no_order:
         merit = [
             at
             for at in sheet.free()
@@ -219,16 +206,6 @@ def _find_columns(own: Side, other: Side, grouped: bool, options: Options) -> Sp
     return splitter
 
 
-def gives_no_order(side: Side) -> bool:
-    sheet = side.sheet
-    return (
-        sheet is not None
-        and "choice" in sheet.roles
-        and not sheet.grid
-        and not any(sheet.cells[at] for at in sheet.roles["choice"])
-    )
-
-
 def _add_unlisted(own: Side, other: Side, splitter: Splitter | None, options: Options) -> None:
     """Take in the agents of `own` that are known only from what the other side lists."""
     if own.names is not None and not options.missing:
@@ -236,10 +213,10 @@ def _add_unlisted(own: Side, other: Side, splitter: Splitter | None, options: Op
     found: dict[str, tuple[int, int]] = {}
     together: list[set[str]] = []
     if other.matrix:
-        found = dict.fromkeys(other.matrix.axes(other.firms_down)[SIDES.index(own.side)], (0, 0))
+        found = dict.fromkeys(other.matrix.axes[SIDES.index(own.side)], (0, 0))
     elif other.sheet and splitter:
         found = {name: (other.sheet.header or 0, at) for at, name in other.sheet.grid.items()}
-        for spots in chosen(other.sheet, other.rows.values(), splitter):
+        for spots in chosen(other.sheet, [row for _, row in other.sheet.agents], splitter):
             together.append(set(spots))
             for name, spot in spots.items():
                 found.setdefault(other.sheet.table.aliases.get(name, name), spot)

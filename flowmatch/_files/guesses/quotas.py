@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..._model.errors import InputError, notify, some
 from ..grids.table import cell
+from ..meanings.sheet import Sheet
 from ..options import TERM_ROLES, column_flag, flag
 from ..text.labels import clean
 from ..text.numerals import is_number
@@ -25,7 +26,6 @@ from ..text.words import (
     side_of,
     words,
 )
-from .sheet import Sheet
 
 _TERMS = {heading(word): role for role, term in TERM_ROLES.items() for word in (role, term)} | {
     "blocksize": "block",

@@ -10,11 +10,11 @@ from itertools import chain, islice
 from ..._model.building.preferences import ANYONE
 from ..._model.errors import InputError, notify
 from ..grids.table import Row, Table, cell
+from ..meanings.sheet import Sheet
+from ..meanings.splitter import Splitter
 from ..options import column_flag, value_flag
 from ..text.numerals import is_number
 from ..text.words import FILLER, NOT_HOURS, QUOTA, REMARK, Vocabulary, is_heading, numbers_in, words
-from .sheet import Sheet
-from .splitter import Splitter
 
 _MEASURES = Vocabulary("length count total weight budget experience salary seniority")
 

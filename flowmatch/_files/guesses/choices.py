@@ -13,7 +13,10 @@ from collections.abc import Iterable, Iterator
 import networkx as nx
 
 from ..._model.errors import InputError, some
+from ..grids.shapes import mentions, shape
 from ..grids.table import cell
+from ..meanings.sheet import Sheet
+from ..meanings.splitter import Splitter, list_mark
 from ..options import column_flag
 from ..text.words import (
     CHOICE,
@@ -35,8 +38,6 @@ from ..text.words import (
     side_of,
     words,
 )
-from .sheet import Sheet, mentions, shape
-from .splitter import Splitter, list_mark
 
 _APART = "has none of the names in the other choices, so it may not be one"
 

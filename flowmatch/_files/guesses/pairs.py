@@ -9,7 +9,10 @@ from itertools import islice
 
 from ..._model.errors import InputError, notify
 from ..._model.names import SIDES, nearest, other_side, read_sides
+from ..grids.shapes import shape
 from ..grids.table import HEADER_WITHIN, Table, cell
+from ..meanings.records import Records
+from ..meanings.sheet import Sheet, told_roles
 from ..options import AMOUNTS, PAIR_ROLES, Options, column_flag, flag
 from ..text.labels import clean
 from ..text.spelling import Known
@@ -26,9 +29,8 @@ from ..text.words import (
     side_of,
     words,
 )
+from .header import frame, saved_header
 from .quotas import is_minimum
-from .records import Records
-from .sheet import Sheet, frame, saved_header, shape, told_roles
 
 _SAMPLE = 5000
 _OTHER_LAYOUTS = (

@@ -1,1 +1,0 @@
-"""Stage 2: what each column of a grid means."""
