@@ -124,10 +124,8 @@ def goals(cap):
 def rules():
     heading("Rules")
     N = fm.random_market(2000, 100_000, list_length=10, demand=45, seed=1, **PACKED)
-    lists, kinds = (
-        as_lists(N),
-        {"workers": {worker: f"k{at % 4}" for at, worker in enumerate(N.workers)}},
-    )
+    lists = as_lists(N)
+    kinds = {"workers": {worker: f"k{at % 4}" for at, worker in enumerate(N.workers)}}
     for factor in (1, 10**9):
         hours = 45 * factor, np.random.default_rng(1).integers(1, factor + 1, len(N.workers))
         terms = {"kinds": kinds, "kind_quota": {"firms": {"*": {"*": 12 * factor}}}}

@@ -42,10 +42,8 @@ def one_sided(workers=5000, firms=200, length=10):
 def hospital_lists(residents, ties=0.3, length=5, seed=1):
     """Ten places at each hospital. An entry is tied with the one before it by the chance `ties`."""
     rng = np.random.default_rng(seed)
-    workers, firms = (
-        _choices(residents, residents // 10, length, rng),
-        {f"f{f}": [] for f in range(residents // 10)},
-    )
+    workers = _choices(residents, residents // 10, length, rng)
+    firms = {f"f{f}": [] for f in range(residents // 10)}
     for worker in rng.permutation(list(workers)).tolist():
         for firm in workers[worker]:
             firms[firm].insert(rng.integers(len(firms[firm]) + 1), worker)

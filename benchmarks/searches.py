@@ -25,10 +25,8 @@ def tied_lists(N):
     for side, names in enumerate((N.firms, N.workers)):
         lists = {name: {} for name in names}
         arcs = N.worker_arcs if side else slice(None)
-        ends, ranks = (
-            (N.arc_firm[arcs], N.arc_worker[arcs]),
-            (N.firm_rank, N.worker_rank)[side][arcs],
-        )
+        ends = (N.arc_firm[arcs], N.arc_worker[arcs])
+        ranks = (N.firm_rank, N.worker_rank)[side][arcs]
         for own, other, rank in zip(ends[side].tolist(), ends[1 - side].tolist(), ranks.tolist()):
             lists[names[own]].setdefault(rank, []).append((N.workers, N.firms)[side][other])
         sides.append(

@@ -37,10 +37,8 @@ class Ruled:
             [f"{s}{i}" for i in range(rng.randint(max(size - 2, 2), size))] for s in "fw"
         ]
         every = list(product(firms, workers))
-        arcs, ties = (
-            rng.sample(every, min(len(every), rng.randint(pairs - 2, pairs))),
-            0.5 * ("ties" in on),
-        )
+        arcs = rng.sample(every, min(len(every), rng.randint(pairs - 2, pairs)))
+        ties = 0.5 * ("ties" in on)
         lists = {f: _ranking(rng, [w for g, w in arcs if g == f], ties) for f in firms}
         lists |= {w: _ranking(rng, [f for f, v in arcs if v == w], ties) for w in workers}
         if rng.random() < 0.5:  # opposed preferences have many stable plans

@@ -30,10 +30,8 @@ def market(
 
     by_firm = {f: _ranking(rng, [w for g, w in arcs if g == f], ties) for f in firms}
     by_worker = {w: _ranking(rng, [f for f, v in arcs if v == w], ties) for w in workers}
-    demand, supply = (
-        {f: quota() for f in firms},
-        {w: 1 if unit_workers else quota() for w in workers},
-    )
+    demand = {f: quota() for f in firms}
+    supply = {w: 1 if unit_workers else quota() for w in workers}
     capacity = {arc: quota() for arc in arcs if rng.random() < 0.3 and not unit_workers}
     rules = {}
     if groups:

@@ -48,10 +48,8 @@ def _lines(
     plans: Mapping[str, Allocation], values: Mapping[str, Mapping[str, Value | None]]
 ) -> Iterator[str]:
     (first, *others), market = plans, next(iter(plans.values())).market
-    workers, worst = (
-        plural(market.sides[1]),
-        max(int(market.worker_rank[p.arcs].max(initial=1)) for p in plans.values()),
-    )
+    workers = plural(market.sides[1])
+    worst = max(int(market.worker_rank[p.arcs].max(initial=1)) for p in plans.values())
     rows = [
         [
             f"{plural(market.unit)} {'filled' if market.unit == 'place' else 'placed'}",

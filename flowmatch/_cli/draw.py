@@ -76,10 +76,8 @@ def draw(
     if animated and figure != "rounds":
         raise click.UsageError("only --figure rounds can be a GIF")
     function = rounds.animate_rounds if animated else _FIGURES[figure]
-    accepted, options = (
-        inspect.signature(function).parameters,
-        given(**options, rounds=chosen or None),
-    )
+    accepted = inspect.signature(function).parameters
+    options = given(**options, rounds=chosen or None)
     for name in sorted(options.keys() - accepted.keys()):
         raise click.UsageError(
             f"--{'round' if name == 'rounds' else name} does not apply to this figure"

@@ -87,21 +87,14 @@ class _Family:
     def __init__(
         self, firms: int, workers: int, complete: bool, hours: int, capacities: bool
     ) -> None:
-        self.firms, self.workers, self.complete, self.hours, self.capacities = (
-            firms,
-            workers,
-            complete,
-            hours,
-            capacities,
-        )
+        self.firms, self.workers, self.complete = firms, workers, complete
+        self.hours, self.capacities = hours, capacities
 
     def require_few(self, distinct: bool) -> None:
         f, w = self.firms, self.workers
         orders = [math.lgamma(n + 1) / math.log(10) for n in (f, w)]
-        digits, exact = (
-            f * orders[1] + w * orders[0] + (f + w) * math.log10(self.hours),
-            self.complete and not self.capacities,
-        )
+        digits = f * orders[1] + w * orders[0] + (f + w) * math.log10(self.hours)
+        exact = self.complete and not self.capacities
         if digits > 30:
             raise LimitError(
                 f"there are {'about' if exact else 'over'} 10^{int(digits)} such markets, too many to list"

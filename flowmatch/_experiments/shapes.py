@@ -58,11 +58,9 @@ class Sampler:
         workers = self.workers = require_count("workers", workers)
         if not callable(preferences):
             require_option("preferences", preferences, KINDS)
-        self.preferences, self.model, noise = (
-            preferences,
-            model_of(preferences, shape),
-            shape["noise"],
-        )
+        self.preferences = preferences
+        self.model = model_of(preferences, shape)
+        noise = shape["noise"]
         self.by_chance = _share(
             "noise", PREFERENCES.get(str(preferences), 1) if noise is None else noise
         )

@@ -71,10 +71,8 @@ def saved_text(kept: Account, folder: Path) -> str:
 def _roles(reading: Reading) -> Iterator[str]:
     if reading.is_own or reading.is_made:
         return
-    uses, by_role = (
-        Counter(folded(own.heading) for own in reading.roles),
-        dict[str, tuple[list[str], str]](),
-    )
+    uses = Counter(folded(own.heading) for own in reading.roles)
+    by_role = dict[str, tuple[list[str], str]]()
     order = sorted(
         reading.roles,
         key=lambda own: (

@@ -65,10 +65,8 @@ class RankedDigraph:
         self.limits: list[Amount | None] = list(
             map(dict(self.capacity.entries()).get, range(len(data)))
         )
-        self.tail_rank, self.head_rank = (
-            ranks("tail_rank", self.tail),
-            ranks("head_rank", self.head),
-        )
+        self.tail_rank = ranks("tail_rank", self.tail)
+        self.head_rank = ranks("head_rank", self.head)
 
     def flow_dict(self, values: Iterable[Amount]) -> dict[Any, Any]:
         flow: dict[Any, Any] = {node: {} for node in self.nodes}

@@ -127,10 +127,8 @@ def blocking_walk(
         np.maximum.at(worst, end[used], rank[used])
         return graph.is_terminal[end] | (rank < worst[end])
 
-    can_start, can_end = (
-        is_wanted(graph.tail, graph.tail_rank),
-        is_wanted(graph.head, graph.head_rank),
-    )
+    can_start = is_wanted(graph.tail, graph.tail_rank)
+    can_end = is_wanted(graph.head, graph.head_rank)
     unsaturated = [arc for arc, value in enumerate(values) if value != graph.limits[arc]]
     onward: dict[int, list[int]] = {}
     for arc in unsaturated:

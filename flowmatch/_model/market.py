@@ -159,10 +159,8 @@ class Market:
     @cached_property
     def has_ties(self) -> tuple[bool, bool]:
         """Whether some firm, and whether some worker, is indifferent between two partners."""
-        tied, keys = (
-            self.firm_rank[1:] == self.firm_rank[:-1],
-            joined(self.arc_worker, self.worker_rank),
-        )
+        tied = self.firm_rank[1:] == self.firm_rank[:-1]
+        keys = joined(self.arc_worker, self.worker_rank)
         if self.terms:
             tied, keys = tied & (self.firm_rank[1:] > 0), keys[self.worker_rank > 0]
         by_firms = bool((tied & (self.arc_firm[1:] == self.arc_firm[:-1])).any())

@@ -54,10 +54,8 @@ def tiers(market: Market) -> list[Tier]:
         above = np.where(alone, len(groups.names) + np.cumsum(alone) - 1, groups.of_firm)
         key = np.where(groups.rank > 0, joined(groups.rank, market.worker_rank), market.firm_rank)
         quota = np.concatenate((groups.quota, market.demand[alone]))
-        owner, real = (
-            above.astype(np.int32)[market.arc_firm],
-            np.arange(len(quota)) < len(groups.names),
-        )
+        owner = above.astype(np.int32)[market.arc_firm]
+        real = np.arange(len(quota)) < len(groups.names)
         found[0] = found[0]._replace(above=above)
         found.append(Tier(GROUP, 0, owner, key, quota, np.zeros_like(quota), real))
     for side, own in enumerate(market.terms.agents if market.terms else ()):

@@ -38,13 +38,8 @@ from .._stability.blocking import blocking_arcs, cycles_of, uneven_push
 from .._stability.explain import Reasons
 from .._stability.standing import Waiting
 
-_MOST_CHOICES, _MOST_DRAWN, _MOST_HOURS, _MOST_BLOCKING, _MOST_STEPS = (
-    150_000,
-    20_000,
-    20_000,
-    500,
-    100,
-)
+_MOST_CHOICES, _MOST_DRAWN, _MOST_HOURS = 150_000, 20_000, 20_000
+_MOST_BLOCKING, _MOST_STEPS = 500, 100
 _FRAME_BYTES = 2_000_000
 
 
@@ -242,11 +237,9 @@ class Contents:
             self.left_out["rotations"] = "There is only one stable plan."
             return
         firms, workers = map(plural, market.sides)
-        steps, plans, units = (
-            [("Start", f"The stable plan that the {firms} like best.")],
-            [found.top],
-            found.start(),
-        )
+        steps = [("Start", f"The stable plan that the {firms} like best.")]
+        plans = [found.top]
+        units = found.start()
         for number, rotation in enumerate(found.rotations[:_MOST_STEPS]):
             moves = [
                 f"{f} from {old} to {new}"

@@ -106,14 +106,10 @@ class _Pages:
 
     def body(self, agent: int) -> Iterator[str]:
         market, plan, side, worst = self.market, self.plan, self.side, self.worst[agent]
-        used, quota = (
-            amount(plan.used[side][agent], plan.scale),
-            amount(market.quotas[side][agent], market.scale),
-        )
-        lot, count = (
-            escape(self.lot(agent)),
-            f"{show(used)} of your {counted(show(quota), market.unit)}",
-        )
+        used = amount(plan.used[side][agent], plan.scale)
+        quota = amount(market.quotas[side][agent], market.scale)
+        lot = escape(self.lot(agent))
+        count = f"{show(used)} of your {counted(show(quota), market.unit)}"
         if quota == 1 and market.unit == "place":
             yield (
                 f"<p>You are placed with {escape(market.sides[1 - side])} <b>{lot}</b>.</p>"

@@ -137,11 +137,9 @@ class Convex(FlowAim):
         tight = problem.net.tight(
             edges[np.append(rise, fall)], backward, np.append(cost[rise], -cost[fall])
         )
-        rise, fall, found = (
-            rise[tight[~backward]],
-            fall[tight[backward]],
-            Region(best.copy(), best.copy()),
-        )
+        rise = rise[tight[~backward]]
+        fall = fall[tight[backward]]
+        found = Region(best.copy(), best.copy())
         np.add.at(found.high, edges[rise], up[rise])
         np.subtract.at(found.low, edges[fall], down[fall])
         return found

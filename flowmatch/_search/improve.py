@@ -51,12 +51,10 @@ def _one_round(plan: Allocation, side: int) -> Allocation | None:
     from scipy.sparse.csgraph import connected_components
 
     market, units = plan.market, plan.every_arc()
-    mover, host, rank, priority = (
-        market.ends[side],
-        market.ends[1 - side],
-        market.ranks[side],
-        market.ranks[1 - side],
-    )
+    mover = market.ends[side]
+    host = market.ends[1 - side]
+    rank = market.ranks[side]
+    priority = market.ranks[1 - side]
     bar, room = wanted_below(plan, side)[mover], plan.rescaled(market.clipped_capacity()) - units
     keen = (rank < bar) & (room > 0)
     first_in_line = np.full(len(market.names[1 - side]), np.iinfo(np.int32).max)
@@ -66,10 +64,8 @@ def _one_round(plan: Allocation, side: int) -> Allocation | None:
     # A chain starts at spare hours, or at a host that nobody is waiting for, and ends at a host with room.
     least = plan.rescaled(market.minimum[1 - side]) if market.minimum else 0
     can_spare = np.where(first_in_line == np.iinfo(np.int32).max, plan.used[1 - side] - least, 0)
-    movers, hosts = (
-        np.arange(len(plan.spare[side])),
-        len(plan.spare[side]) + np.arange(len(can_spare)),
-    )
+    movers = np.arange(len(plan.spare[side]))
+    hosts = len(plan.spare[side]) + np.arange(len(can_spare))
     hub = len(movers) + len(hosts)
     tails = np.concatenate((mover[gains], hosts[host[losses]], np.full(hub, hub), hosts))
     heads = np.concatenate(

@@ -102,12 +102,8 @@ class _Engagements:
     """
 
     def __init__(self, problem: Problem, side: int) -> None:
-        self.problem, self.notion, market, tiers = (
-            problem,
-            problem.notion,
-            problem.market,
-            problem.limits.tiers,
-        )
+        self.problem, self.notion, market = problem, problem.notion, problem.market
+        tiers = problem.limits.tiers
         self.ladders = ladders(market)[side], ladders(market)[1 - side]
         self.ends = market.ends[side], market.ends[1 - side]
         self.quotas = tiers[side].quota, tiers[1 - side].quota
@@ -115,14 +111,10 @@ class _Engagements:
         self.wanted, self.places = (quota.tolist() for quota in self.quotas)
         self.choices, self.suitors = (ladder.order.tolist() for ladder in self.ladders)
         self.tie_end, self.tie_start = self.ladders[0].past.tolist(), self.ladders[1].first.tolist()
-        self.next_at, self.last_at = (
-            self.ladders[0].start[:-1].tolist(),
-            self.ladders[0].start[1:].tolist(),
-        )
-        self.start, self.end = (
-            self.ladders[1].start[:-1].tolist(),
-            self.ladders[1].start[1:].tolist(),
-        )
+        self.next_at = self.ladders[0].start[:-1].tolist()
+        self.last_at = self.ladders[0].start[1:].tolist()
+        self.start = self.ladders[1].start[:-1].tolist()
+        self.end = self.ladders[1].start[1:].tolist()
         self.ties = [np.empty(len(self.proposer), dtype=np.int64) for _ in range(2)]
         for tie, ladder in zip(self.ties, self.ladders):
             tie[ladder.order] = ladder.first

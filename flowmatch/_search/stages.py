@@ -44,12 +44,8 @@ class Stages:
         clock: Clock,
         previous: Array | None = None,
     ) -> None:
-        self.problem, self.clock, self.previous, self.region = (
-            problem,
-            clock,
-            previous,
-            problem.region,
-        )
+        self.problem, self.clock, self.previous = problem, clock, previous
+        self.region = problem.region
         self.aims = [aim for goal in goals for aim in goal]
         self.leading = [at == 0 for goal in goals for at in range(len(goal))]
         self.bounds = [aim.floor(problem, self.region) for aim in self.aims]
@@ -198,20 +194,16 @@ class Stages:
         """Run two methods at a time, each from the same plan, and favour those that have brought gains."""
         if not self._goes_on():
             return
-        clock, free = (
-            self.clock,
-            np.count_nonzero((self.region.low < self.region.high)[self.problem.net.arcs]),
-        )
+        clock = self.clock
+        free = np.count_nonzero((self.region.low < self.region.high)[self.problem.net.arcs])
         found = self._whole(self._task(min(_FIRST_TRY, clock.left))._replace(most_free=_SMALL))
         self._take(found, self.values[self.at])
         clock.spent += found.work
         if not self._goes_on():
             return
         kinds = {True: 1.0, False: 0.2} if self.problem.limits.is_flow else {False: 1.0}
-        counts, weight = (
-            isinstance(self.aims[self.at], Blocking | Hours),
-            min(2, (2 * _SMALL / (free + 1)) ** 3),
-        )
+        counts = isinstance(self.aims[self.at], Blocking | Hours)
+        weight = min(2, (2 * _SMALL / (free + 1)) ** 3)
         styles = ["core"] * counts + ["branch"] if free <= _MODERATE else []
         methods = [_Method(partial(self._whole, style=style), weight, 2) for style in styles]
         methods += [_Method(walk, 0.4) for walk in [walk_for(self._task(0))] if walk]

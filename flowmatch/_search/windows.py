@@ -29,14 +29,9 @@ class Windows:
         self.size, self.work = (8.0, 2.0) if on_cutoffs else (200.0, 0.6)
 
     def __call__(self, task: Task) -> Answer:
-        problem, flow, caps, work, last, rng = (
-            task.problem,
-            task.hint,
-            list(task.caps),
-            0.0,
-            0.0,
-            self.rng,
-        )
+        problem, flow = task.problem, task.hint
+        caps = list(task.caps)
+        work, last, rng = 0.0, 0.0, self.rng
         assert flow is not None
         lean = depth(problem.market) if isinstance(task.aims[-1], Hours) else None
         while work + last / 2 < task.work and not task.stop():

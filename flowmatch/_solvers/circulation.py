@@ -40,10 +40,8 @@ class Circulation:
     def __init__(self, limits: Limits) -> None:
         self.tiers, count = limits.tiers, len(limits.capacity)
         first = starts(np.array([len(tier.quota) for tier in self.tiers])).tolist()
-        self.arcs, self.owners = (
-            slice(count),
-            [slice(count + a, count + b) for a, b in pairwise(first)],
-        )
+        self.arcs = slice(count)
+        self.owners = [slice(count + a, count + b) for a, b in pairwise(first)]
         self.nodes = first[-1] + 2
         self.tails, self.heads = np.empty((2, count + first[-1] + 1), dtype=np.int32)
         for side, (outer, inner) in enumerate(((self.tails, self.heads), (self.heads, self.tails))):

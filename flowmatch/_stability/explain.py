@@ -128,10 +128,8 @@ class Reasons:
     def choices(self, side: int, agent: int) -> list[tuple[int, int, int]]:
         """An agent's list in order: each rank, partner and arc, which is -1 for an unreturned choice."""
         ladder, (lonely, start) = ladders(self.network)[side], self._lonely[side]
-        arcs, own = (
-            ladder.order[ladder.start[agent] : ladder.start[agent + 1]],
-            slice(*start[agent : agent + 2]),
-        )
+        arcs = ladder.order[ladder.start[agent] : ladder.start[agent + 1]]
+        own = slice(*start[agent : agent + 2])
         mutual = zip(
             self.ranks[side][arcs].tolist(), self.ends[1 - side][arcs].tolist(), arcs.tolist()
         )
@@ -230,10 +228,8 @@ class Reasons:
         limits, (room, offer) = self.plan.limits, self._rooms
         if opening(limits, firm, offer, room):
             return ""
-        start, own = (
-            f"{self.names[0][firm]} is closed",
-            slice(*self.network.firm_start[firm : firm + 2]),
-        )
+        start = f"{self.names[0][firm]} is closed"
+        own = slice(*self.network.firm_start[firm : firm + 2])
         for tier in limits.tiers:
             for owner in (
                 () if (firms := limits.firm_of(tier)) is None else np.flatnonzero(firms == firm)

@@ -133,11 +133,8 @@ def offer_on(market: Lists, firms: Firms, workers: Workers, offers: Offers, firm
             pool[1] += 1
         arc, worst_held = next_choice[firm], workers.worst_held
         worker = market.arc_worker[arc]
-        key[offer], hours[offer], maker[offer] = (
-            (market.worker_rank[arc] << ARC_BITS) | arc,
-            0,
-            firm,
-        )
+        key[offer] = (market.worker_rank[arc] << ARC_BITS) | arc
+        hours[offer], maker[offer] = 0, firm
         left[offer] = right[offer] = -1
         worst_held[worker] = _merge(offers, worst_held[worker], offer)
         open_offer[firm] = offer

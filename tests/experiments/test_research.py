@@ -16,10 +16,8 @@ from tests.samples import market, markets
 
 
 def test_the_published_counts_of_three_by_three():
-    counts, classes = (
-        Counter(),
-        list(fm.all_markets(3, 3, distinct=True, create_using=fm.PackedNetwork)),
-    )
+    counts = Counter()
+    classes = list(fm.all_markets(3, 3, distinct=True, create_using=fm.PackedNetwork))
     for N in classes:
         counts[fm.count_stable_plans(N)] += N.graph["copies"]
     assert (len(classes), counts) == (1300, {1: 34080, 2: 11484, 3: 1092})
@@ -166,10 +164,8 @@ def test_large_score_matrices_are_ranked_exactly(kind):
         "close": 1 + scores / 2**44,
     }.get(kind, scores)[:, ::7]
     ranks = [rankdata(-own, "dense", axis=axis) * (own > 0) for own, axis in zip(scores, (1, 0))]
-    found, expected = (
-        fm.PackedNetwork.from_arrays(firm_scores=scores[0], worker_scores=scores[1]),
-        fm.PackedNetwork.from_arrays(*ranks),
-    )
+    found = fm.PackedNetwork.from_arrays(firm_scores=scores[0], worker_scores=scores[1])
+    expected = fm.PackedNetwork.from_arrays(*ranks)
     for name in "arc_firm", "arc_worker", "firm_rank", "worker_rank":
         assert np.array_equal(getattr(found, name), getattr(expected, name))
     assert found._market.has_ties == expected._market.has_ties

@@ -89,10 +89,8 @@ def cluttered(rows, part, draw, clutter):
             book.active.append([None, *(value if value != "" else None for value in row)])
         book.save(f"{part}.xlsx")
         return f"{part}.xlsx"
-    encoding, delimiter = (
-        draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"])),
-        draw(st.sampled_from(",;\t")),
-    )
+    encoding = draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+    delimiter = draw(st.sampled_from(",;\t"))
     with open(f"{part}.csv", "w", newline="", encoding=encoding) as file:
         csv.writer(file, delimiter=delimiter).writerows(rows)
     return f"{part}.csv"

@@ -119,10 +119,8 @@ def test_the_reduction_is_the_same_in_small_blocks(monkeypatch):
 
 def test_published_counts_and_rotations(published):
     for case in published.values():
-        G, answers = (
-            fm.from_preferences(**case["problem"]),
-            case["published"] | case["by_brute_force"],
-        )
+        G = fm.from_preferences(**case["problem"])
+        answers = case["published"] | case["by_brute_force"]
         assert (
             fm.count_stable_plans(G) == len(set(fm.stable_plans(G))) == answers["stable_matchings"]
         )

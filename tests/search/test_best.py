@@ -25,11 +25,9 @@ def in_full(goals):
 
 def question(market):
     rng = market.rng
-    goals, bounds, previous = (
-        rng.sample([*GOALS, "changes", "changes", "blocking"], rng.randint(1, 3)),
-        {},
-        None,
-    )
+    goals = rng.sample([*GOALS, "changes", "changes", "blocking"], rng.randint(1, 3))
+    bounds = {}
+    previous = None
     goals = list(dict.fromkeys(goals))
     if rng.random() < 0.3:
         bounds = {

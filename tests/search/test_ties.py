@@ -31,11 +31,9 @@ def test_the_most_hours_equal_exhaustive_search(shape):
     mattered = 0
     for G in markets(150, **shape):
         stable, N = oracle.stable_under(G), as_market(G, ["groups"])
-        most, first, found = (
-            max(map(hours, stable)),
-            fm.max_stable_plan(G, time_limit=0),
-            fm.max_stable_plan(G),
-        )
+        most = max(map(hours, stable))
+        first = fm.max_stable_plan(G, time_limit=0)
+        found = fm.max_stable_plan(G)
         assert first.plan in stable
         assert first.value == hours(first.plan) <= most <= first.bound
         assert 3 * first.value >= 2 * most or N.has_group_ties

@@ -91,10 +91,8 @@ def test_a_team_can_leave_no_stable_plan():
 
 def test_closing_can_leave_no_stable_plan():
     """After Biró, Fleiner, Irving and Manlove (2010)."""
-    firms, workers = (
-        {"c1": ["a1", "a2"], "c2": ["a1", "a2"]},
-        {"a1": ["c1", "c2"], "a2": ["c2", "c1"]},
-    )
+    firms = {"c1": ["a1", "a2"], "c2": ["a1", "a2"]}
+    workers = {"a1": ["c1", "c2"], "a2": ["c2", "c1"]}
     G = fm.from_preferences(
         firms, workers, [2, 1], minimum={"firms": {"c1": 2, "c2": 1}}, may_close=True
     )

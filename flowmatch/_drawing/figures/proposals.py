@@ -77,10 +77,8 @@ def _frame(
     assert final.plan is not None
     columns, scene = Columns(market, plan, "given"), Scene()
     columns.add_placed(scene, [replace(box) for box in places])
-    hours, most = (
-        amounts(plan.every_arc(), plan.scale),
-        amount(market.clipped_capacity().max(initial=1), market.scale),
-    )
+    hours = amounts(plan.every_arc(), plan.scale)
+    most = amount(market.clipped_capacity().max(initial=1), market.scale)
     marks: list[tuple[Hashable, str, str]] = []
     if step is not None:
         marks = [

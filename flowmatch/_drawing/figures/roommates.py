@@ -56,11 +56,9 @@ def draw_roommates(
     partners = nx.from_edgelist([(a, b) for (a, b), value in hours.items() if value])
     order = list(dict.fromkeys([*nx.dfs_preorder_nodes(partners), *range(len(cover.firms))]))
     angle = 2 * np.pi * np.argsort(order) / max(len(order), 1)
-    points, names, most = (
-        np.column_stack((np.sin(angle), np.cos(angle))),
-        shown(cover.firms),
-        max(hours.values(), default=0),
-    )
+    points = np.column_stack((np.sin(angle), np.cos(angle)))
+    names = shown(cover.firms)
+    most = max(hours.values(), default=0)
 
     def build(growth: float) -> tuple[Scene, list[Wish]]:
         boxes = [
@@ -71,10 +69,8 @@ def draw_roommates(
         spread_out(
             boxes, points if pos is None else read_positions(pos, cover.firms, points), size, size
         )
-        scene, wishes = (
-            Scene(boxes, labels=[Label(b.x, b.y, b.name, "name", owner=b) for b in boxes]),
-            [],
-        )
+        scene = Scene(boxes, labels=[Label(b.x, b.y, b.name, "name", owner=b) for b in boxes])
+        wishes = []
         for (a, b), value in sorted(hours.items(), key=itemgetter(1)):
             style = (
                 "pair"

@@ -42,12 +42,10 @@ def faint_bundle(
         kept = np.concatenate(
             (np.flatnonzero(strong), np.random.default_rng(0).choice(faint, _HAZE, replace=False))
         )
-        segments, strong, colours, shares = (
-            segments[kept],
-            strong[kept],
-            colours[kept],
-            shares[kept],
-        )
+        segments = segments[kept]
+        strong = strong[kept]
+        colours = colours[kept]
+        shares = shares[kept]
     colours = np.where(strong[:, None], colours, rgba(STROKES["idle"].colour, 1))
     colours[:, 3] = np.where(
         strong,

@@ -92,10 +92,8 @@ class _Arcs:
                 ]
                 for a in outer
             ]
-            segments, strong = (
-                np.concatenate((segments, ends)),
-                np.append(strong, [a.hours != 0 for a in outer]),
-            )
+            segments = np.concatenate((segments, ends))
+            strong = np.append(strong, [a.hours != 0 for a in outer])
             colours = np.concatenate((colours, rgba(STROKES["pair"].colour, len(outer))))
             shares = np.append(shares, np.full(len(outer), 0.5))
         kept = strong | self.haze

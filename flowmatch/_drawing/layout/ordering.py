@@ -39,10 +39,8 @@ def arrange(network: Market, plan: Allocation | None, order: str) -> list[Array]
         )
         places = better if order == "crossings" or tangled else places
     elif order != "given":
-        free, used = (
-            [side for side in (1, 0) if order == "crossings" or sizes[side] > NAMED],
-            weight == 1,
-        )
+        free = [side for side in (1, 0) if order == "crossings" or sizes[side] > NAMED]
+        used = weight == 1
         for side in free * (8 if len(free) > 1 else 1):
             partner_place = places[1 - side][ends[1 - side]]
             # Among those with the same partners, named agents follow their idle arcs, and the rest go

@@ -33,12 +33,10 @@ class Animation:
         )
         stills = []
         for scene in scenes:  # the unseen frame gives them all one size
-            out, figure = (
-                io.BytesIO(),
-                render(replace(scene, bundles=[frame, *scene.bundles]), bare_axes()).get_figure(
-                    root=True
-                ),
-            )
+            out = io.BytesIO()
+            figure = render(
+                replace(scene, bundles=[frame, *scene.bundles]), bare_axes()
+            ).get_figure(root=True)
             assert figure is not None
             figure.savefig(
                 out,
@@ -47,10 +45,8 @@ class Animation:
                 facecolor="white",
             )
             stills.append(Image.open(out).convert("RGB").quantize(64))
-        out, pauses = (
-            io.BytesIO(),
-            [round(1000 * seconds)] * (len(stills) - 1) + [round(3000 * seconds)],
-        )
+        out = io.BytesIO()
+        pauses = [round(1000 * seconds)] * (len(stills) - 1) + [round(3000 * seconds)]
         stills[0].save(out, "GIF", save_all=True, append_images=stills[1:], duration=pauses, loop=0)
         return cls(out.getvalue())
 

@@ -141,11 +141,9 @@ def read_graphml(text: str, source: str) -> Market:
 def write_graphml(network: Market) -> bytes:
     from xml.sax.saxutils import escape, quoteattr
 
-    ids, firms, hours = (
-        labels([*network.nodes[0], *network.nodes[1]]),
-        len(network.firms),
-        hours_of(network),
-    )
+    ids = labels([*network.nodes[0], *network.nodes[1]])
+    firms = len(network.firms)
+    hours = hours_of(network)
     own: dict[str, dict[int, Any]] = {_VERSION: {0: version_of(network)}}
     if any(len(choices.agent) for choices in network.unreturned):
         own[UNRETURNED] = {0: unreturned_by_name(network)}

@@ -73,10 +73,8 @@ def in_our_words(
     _open_records(result)
     for key in numbers:
         roles[key] = _add_amounts(result, key, document[key])
-    reading.roles, reading.inferred = (
-        [Role("", key, role) for key, role in roles.items() if role not in remarks],
-        True,
-    )
+    reading.roles = [Role("", key, role) for key, role in roles.items() if role not in remarks]
+    reading.inferred = True
     return result
 
 

@@ -61,11 +61,9 @@ class PlainText:
 
     def unquoted(self) -> PlainText | None:
         """The text without its quotes, if each pair of them wraps one whole cell and no more."""
-        codes, start, end = (
-            np.frombuffer(self.data, np.uint8),
-            self._stops[:-1] + 1,
-            self._stops[1:] - 1,
-        )
+        codes = np.frombuffer(self.data, np.uint8)
+        start = self._stops[:-1] + 1
+        end = self._stops[1:] - 1
         wrapped = (codes[start] == ord('"')) & (codes[end] == ord('"')) & (start < end)
         if 2 * np.count_nonzero(wrapped) != self.data.count(b'"') or b'\n""\n' in b"\n" + self.data:
             return None  # a line of one empty cell would become a line of none

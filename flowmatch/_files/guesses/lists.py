@@ -90,10 +90,8 @@ def _with_names(
             header = ["name", *(f"choice {at}" for at in range(1, max(map(len, lists)) + 1))]
             body = [[str(at), *own] for at, own in enumerate(lists, start)]
             places = ["its heading", *(f"row {number + 1}" for number in rows)]
-            found[side], table.reading.is_made = (
-                (kind, replace(table, rows=[header, *body], places=places, lines=None)),
-                True,
-            )
+            found[side] = (kind, replace(table, rows=[header, *body], places=places, lines=None))
+            table.reading.is_made = True
             notify(
                 f"{table.source}: its rows have no names, so they are the lists of the {side}s "
                 f"{start}, {start + 1}, ..."

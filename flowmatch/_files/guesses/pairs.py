@@ -161,10 +161,8 @@ def pair_records(
     """`quotas` has the labels in each side's table of quotas. `given` says which of demand, supply and
     the groups' quotas come from elsewhere.
     """
-    options, columns = (
-        table.options,
-        _Columns(table, [role for role in PAIR_ROLES if role != "hours"]),
-    )
+    options = table.options
+    columns = _Columns(table, [role for role in PAIR_ROLES if role != "hours"])
     if "group_quota" not in columns.roles and not given[2] and "group" in columns.roles:
         del columns.roles["group"]  # it is the user's own
     if not all(side in columns.roles for side in SIDES):

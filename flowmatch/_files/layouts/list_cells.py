@@ -187,10 +187,8 @@ def merit_ranks(sheet: Sheet, rows: Sequence[int]) -> list[int]:
     """The rank of each of these rows, by the `merit` column or else by their order."""
     if (at := sheet.one("merit")) is None:
         return list(range(1, len(rows) + 1))
-    texts, sign = (
-        [cell(sheet.table.rows[number], at) for number in rows],
-        direction(sheet.titles[at]) or 1,
-    )
+    texts = [cell(sheet.table.rows[number], at) for number in rows]
+    sign = direction(sheet.titles[at]) or 1
     if texts and all(map(is_moment, texts)):  # first come, first served
         readings = readings_of(texts)
         readings = [times for times in readings if times == sorted(times)] or readings

@@ -61,10 +61,8 @@ def quotas_in(sheet: Sheet) -> Quotas:
             table.fault(number, name_at, "the name is missing")
             continue
         if table.options.repeats == "sum" and quotas.by_label and label in quotas.by_label:
-            quota, least = (
-                (quota or 0) + quotas.by_label.pop(label),
-                (least or 0) + quotas.minimum.get(label, 0),
-            )
+            quota = (quota or 0) + quotas.by_label.pop(label)
+            least = (least or 0) + quotas.minimum.get(label, 0)
         quotas.places.setdefault(label, table.at(number))
         if (
             quotas.by_label is not None

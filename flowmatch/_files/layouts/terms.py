@@ -43,10 +43,8 @@ def with_meant_terms(
         return market
     given, plain = given_in(market).with_all(given), listed_pairs(market)
     texts = labels_of(market)
-    known, labelled = (
-        known_names(texts, options),
-        replace(plain, firms=tuple(texts[0]), workers=tuple(texts[1])),
-    )
+    known = known_names(texts, options)
+    labelled = replace(plain, firms=tuple(texts[0]), workers=tuple(texts[1]))
     index = labelled.firm_index, labelled.worker_index
     arguments: dict[str, object] = {"may_close": options.may_close} if options.may_close else {}
     for part, value in parts.items():

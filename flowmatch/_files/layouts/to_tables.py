@@ -112,10 +112,8 @@ def _pair_rows(network: Market, texts: Labels) -> Iterator[tuple[Cell, ...]]:
     for role in (role for role in terms if terms[role]):
         columns[role] = [terms[role].get(row, "") for row in range(len(ends[0]))]
     if groups := network.groups:
-        quotas, keys = (
-            amounts(groups.quota, network.scale),
-            key_cells(groups.names, labels(groups.names)),
-        )
+        quotas = amounts(groups.quota, network.scale)
+        keys = key_cells(groups.names, labels(groups.names))
         columns["group_quota"] = by_agent(0, _by_group(groups, quotas))
         columns["group_rank"] = padded([rank or "" for rank in groups.rank.tolist()])
         if keys:

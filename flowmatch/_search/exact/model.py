@@ -79,11 +79,9 @@ class Model:
 
     def _running_sums(self, tier: int) -> tuple[Array, Array]:
         """For each arc, a variable for the units that lessen its room, and its room when that is 0."""
-        limits, ladder, edges = (
-            self.limits,
-            ladders(self.problem.market)[tier],
-            self.problem.net.owners[tier],
-        )
+        limits = self.limits
+        ladder = ladders(self.problem.market)[tier]
+        edges = self.problem.net.owners[tier]
         is_free = self.variable[ladder.order] != NO
         arcs, owner = ladder.order[is_free], limits.tiers[tier].owner
         # Sums are needed only at each owner's end, and at the arcs that they may excuse.
@@ -211,11 +209,9 @@ class Model:
 
     def _link(self, tier: int) -> None:
         """An owner that is full at one level is so at the next, and holds none of it: a tighter LP."""
-        program, own, ladder = (
-            self.program,
-            self.limits.tiers[tier],
-            ladders(self.problem.market)[tier],
-        )
+        program = self.program
+        own = self.limits.tiers[tier]
+        ladder = ladders(self.problem.market)[tier]
         asked = self._possible[tier]
         arcs = ladder.order[(asked | (self.variable[: len(asked)] != NO))[ladder.order]]
         arcs = arcs[own.quota[own.owner[arcs]] > 1]
@@ -272,10 +268,8 @@ class Model:
         if isinstance(aim, Regret):
             worst = program.variable(max(cap - constant, 0))
             for arc in self.free[aim.ranks[self.free] > constant].tolist():
-                variable, used = (
-                    self.variable.item(arc),
-                    self.reaches(worst, aim.ranks.item(arc) - constant),
-                )
+                variable = self.variable.item(arc)
+                used = self.reaches(worst, aim.ranks.item(arc) - constant)
                 program.require({variable: -1, used: program.most[variable]}, 0)
             return {worst: 1}, constant
         assert isinstance(aim, Squares | Losses)

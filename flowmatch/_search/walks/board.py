@@ -56,10 +56,8 @@ def board_of(table: Limits) -> Board:
     offsets = starts(np.array([len(tier.quota) for tier in limits]))
     for at, (ladder, tier) in enumerate(zip(steps, limits)):
         node[:, at] = tier.owner + offsets[at]
-        place[ladder.order, at], level[ladder.order, at] = (
-            np.arange(count) + at * count,
-            ladder.first + at * count,
-        )
+        place[ladder.order, at] = np.arange(count) + at * count
+        level[ladder.order, at] = ladder.first + at * count
     arcs = np.concatenate([ladder.order for ladder in steps]).astype(np.int32)
     start = np.concatenate(
         [*(ladder.start[:-1] + at * count for at, ladder in enumerate(steps)), [len(arcs)]]
@@ -80,11 +78,9 @@ def board_of(table: Limits) -> Board:
 def walk_from(table: Limits, board: Board, units: Array, seed: int) -> Walk:
     quota = np.concatenate([tier.quota for tier in table.tiers])
     used = np.repeat(units, board.width)
-    spare, last, bar = (
-        quota - totals(board.node, used, len(quota)),
-        board.start[:-1] - 1,
-        board.start[:-1].copy(),
-    )
+    spare = quota - totals(board.node, used, len(quota))
+    last = board.start[:-1] - 1
+    bar = board.start[:-1].copy()
     np.maximum.at(last, board.node[used > 0], board.place[used > 0])
     np.maximum.at(bar, board.node[used > 0], board.level[used > 0])
     bar[spare > 0] = OPEN

@@ -43,10 +43,8 @@ class _Walker:
         self.leanings = None if depths is None else cycle([0 * depths] * 4 + [depths] * 12)
 
     def _restart(self, task: Task) -> Walk:
-        problem, seed = (
-            task.problem,
-            task.seed if self.walk is None else int(self.walk.counts[SEED]),
-        )
+        problem = task.problem
+        seed = task.seed if self.walk is None else int(self.walk.counts[SEED])
         assert task.hint is not None
         self.best = task.hint[problem.net.arcs].copy()
         self.blocked = np.zeros(len(self.best), dtype=np.int8)

@@ -36,10 +36,8 @@ def nest(order: Array, levels: Sequence[tuple[Array, Array]]) -> Nest:
         arcs.append(within[sort_keys(owner[within].astype(np.int64))[1]])
         sizes.append(np.bincount(owner[within], minlength=len(limit)))
         parents.append(above)
-        leaf, limits = (
-            np.where(owner < 0, leaf, owner + len(limits)),
-            np.concatenate((limits, limit)),
-        )
+        leaf = np.where(owner < 0, leaf, owner + len(limits))
+        limits = np.concatenate((limits, limit))
     columns = (
         leaf,
         place,
@@ -114,12 +112,10 @@ def nested_hours(
     giving: Nest, taking: Nest, capacity: Array, engine: str = "auto", patience: int = PATIENCE
 ) -> Array:
     """Each arc's units in the stable plan that the `giving` side likes best."""
-    exact, arcs, givers, takers = (
-        giving.limit.dtype,
-        len(capacity),
-        len(giving.limit),
-        len(taking.limit),
-    )
+    exact = giving.limit.dtype
+    arcs = len(capacity)
+    givers = len(giving.limit)
+    takers = len(taking.limit)
     engine, is_outer = engine_for(exact, engine), giving.parent < 0
     proposers = Proposers(*columns(givers, exact, exact, "i4", "i4"))
     receivers = Receivers(*columns(takers, exact, "i4", "i4", "i4"))

@@ -85,10 +85,8 @@ class _Reader:
 
     def _add_cell(self, sheet: RawSheet) -> None:
         given, top, left = self.of_cell, self.row, self.column
-        down, across = (
-            int(self.of_row.get("number-rows-repeated", 1)),
-            int(given.get("number-columns-repeated", 1)),
-        )
+        down = int(self.of_row.get("number-rows-repeated", 1))
+        across = int(given.get("number-columns-repeated", 1))
         self.column += across
         if not (text := self._value()):
             return
