@@ -75,10 +75,11 @@ def _by_matchingproblems(lists, cap):
         run = subprocess.run(command, capture_output=True, text=True, cwd=folder)
     if run.returncode == 124:
         return cap, None
-    seconds, size, cost = (
-        re.search(rf"{key}: \(?([\d.]+)", run.stdout)[1] for key in ("seconds", "size", "\ncost")
+    seconds, cost, matching = (
+        re.search(pattern, run.stdout)[1]
+        for pattern in (r"\sseconds: (\S+)", r"\ncost: \((\d+)", r"\nmatching: (.*)")
     )
-    return float(seconds), (int(size), int(cost))
+    return float(seconds), (sum(firm != "0" for firm in matching.split()), int(cost))
 
 
 def _large():
@@ -96,7 +97,7 @@ def goals(cap):
     times, (found, best) = race(lambda: fm.best_plan(N), lambda: _by_min_cost_flow(N))
     assert (found.proven, found.values["hours"], found.values["worker_rank"]) == (True, *best)
     report("5,000 × 200 with one side indifferent, against OR-Tools' min-cost flow alone", *times)
-    for residents in (100, 300, 1000):
+    for residents in (60, 100, 300, 1000):
         lists = markets.hospital_lists(residents)
         (seconds,), (found,) = race(
             lambda lists=lists: fm.best_plan(markets.pack(*lists, 10), ["hours", "worker_rank"]),

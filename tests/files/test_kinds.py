@@ -537,3 +537,9 @@ def test_inspect_and_the_one_line_notice(capsys):
     run(["solve", "--help"])
     own, about_input = capsys.readouterr().out.split("Input options:")
     assert ("--optimal" in own, "--demand" in own, "--demand" in about_input) == (True, False, True)
+
+
+def test_a_common_list_that_is_not_needed_gets_a_notice():
+    lists = {"firm_lists": firm_file(), "worker_lists": save("w.csv", LISTS["top"])}
+    with pytest.warns(fm.Notice, match="common_firm_list .* was not used"):
+        assert same(fm.read(**lists, common_firm_list=save("merit.csv", [[w] for w in WORKERS])))
