@@ -362,6 +362,7 @@ def test_every_public_function_honours_a_rule_or_refuses_it_by_name(rule):
         "second": plan,
         "path": "x.gif",
         "amounts": {},
+        "name": "serial",
     }
     public = {name: getattr(fm, name) for name in fm.__all__} | {
         "from_network": choice.Market.from_network
