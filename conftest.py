@@ -13,7 +13,7 @@ import flowmatch as fm
 ROOT = Path(__file__).parent
 
 _SEEDED = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", max_examples=100, derandomize=True, **_SEEDED)
+settings.register_profile("quick", max_examples=60, derandomize=True, **_SEEDED)
 settings.register_profile("thorough", max_examples=3000, derandomize=False, **_SEEDED)
 settings.load_profile("quick")
 

@@ -6,7 +6,7 @@ from hypothesis import settings
 
 import flowmatch as fm
 
-SCALE = settings.default.max_examples // 100
+SCALE = max(settings.default.max_examples // 100, 1)
 """1 in the quick profile, and more in the thorough one."""
 
 

@@ -11,7 +11,7 @@ import click
 
 from .._model.allocation import Allocation
 from .._model.amounts import Amount, amount, show
-from .._model.errors import counted, notify
+from .._model.errors import InputError, counted, notify
 from .._model.faces.packed import as_market
 from .._model.faces.plan import allocation_of
 from .._model.market import Market
@@ -154,6 +154,10 @@ class Choice:
 
     def made(self, inputs: Inputs) -> Chosen:
         if self.mechanism:
+            if inputs.network.rules:
+                raise InputError(
+                    f"--mechanism cannot honour {inputs.network.rules[0]}; --optimal best honours every rule"
+                )
             return Chosen(
                 allocation_of(mechanism_plan(inputs.network, self.mechanism, self.seed)), []
             )

@@ -72,7 +72,7 @@ def audit(market: Market, kept: Account, quiet: bool) -> None:
         tables
         and _may_repeat(market)
         and not any(
-            word in headings for word in ("hours", "hrs", "h", "stunden", "heures", "horas")
+            word in headings for word in ("hours", "hrs", "h", "stunden", "heures", "horas", "size")
         )
     ):
         notify(

@@ -41,6 +41,8 @@ def read_plan(
 ) -> Plan:
     """Read a plan of `G` from JSON, or from a table with the columns ``firm, worker, hours``.
 
+    Where no pair can have more than one hour, a table needs no hours.
+
     Raises
     ------
     InputError
@@ -85,10 +87,11 @@ def read_hours(
         else:
             table = read_delimited(text[0], opened.source, options, text[1]).use("plan")
         known = known_names((firms, workers), options)
-        hours = amounts_by_pair(
-            amount_records(table, "hours", known), "hours", known, lenient=lenient
-        )
-    return {(firms.get(f, f), workers.get(w, w)): x for (f, w), x in hours.items()}
+        one_each = network.scale == 1 and network.clipped_capacity().max(initial=0) <= 1
+        records = amount_records(table, "hours", known, bool(one_each))
+        bare = "hours" not in records
+        hours = amounts_by_pair(records, "hours", known, [""] * bare, lenient)
+    return {(firms.get(f, f), workers.get(w, w)): 1 if bare else x for (f, w), x in hours.items()}
 
 
 def _from_json(

@@ -82,7 +82,7 @@ def read_goals(
 def _unknown(goal: object) -> InputError:
     hint = nearest(goal, NAMES) if isinstance(goal, str) else ""
     return InputError(
-        f"there is no goal {goal!r:.60}{hint}; the goals are {', '.join(NAMES)}, "
+        f"there is no goal {goal!r:.60}{hint or '.'} The goals are {', '.join(NAMES)}, "
         "and a cost: an attribute of the arcs, a mapping of pairs or a function"
     )
 

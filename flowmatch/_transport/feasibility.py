@@ -76,7 +76,7 @@ def why_not_saturating(plan: Allocation) -> str:
             f"{counted(show(demand), network.unit)}, and {plural(network.sides[1])} offer {show(supply)}."
         )
     if network.terms:
-        return f"The market is balanced, but it has {some(network.rules, 6)}."
+        return f"The market is balanced, but has rules that can leave {units} over: {some(network.rules, 6)}."
     if cut := feasibility(network).cut:
         return f"The market is balanced but infeasible: {cut}."
     ties = "" if network.is_strict else " with the ties broken this way"

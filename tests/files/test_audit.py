@@ -306,6 +306,21 @@ def test_a_market_in_random_mess_is_that_market_or_a_refusal(declared):
             "Did last year",
         ),
         ("name,X,Y,Alter\nA,1,2,19\nB,2,1,22\nC,1,2,20\n", None, "worker_ranks", "Alter"),
+        (
+            "Name,Option 1,Option 2,Option 3\nA,X,Y,veg\nB,Y,X,fish\nC,X,Y,veg\n",
+            None,
+            "worker_lists",
+            "Option 3",
+        ),
+        *(
+            (f"Name,{titles}\n{rows}", "p,n\nX,1\nY,1\nZ,1\n", "worker_lists", stray)
+            for titles, rows, stray in [
+                ("Last year,Choice 1,Choice 2", "A,Z,X,Y\nB,Z,Y,X\n", "Last year"),
+                ("Best,Okay,Assigned", "A,X,Y,Z\nB,Y,X,Z\n", "Assigned"),
+                ("Taught,Wants", "A,Z,X;Y\nB,Z,Y;X\n", "Taught"),
+                ("Likes,Dislikes", "A,X;Y,Z\nB,Y;X,Z\n", "Dislikes"),
+            ]
+        ),
     ],
 )
 def test_a_stray_column_is_asked_about(workers, firms, part, stray):
@@ -313,3 +328,45 @@ def test_a_stray_column_is_asked_about(workers, firms, part, stray):
         read(workers, firms, part=part, rows="workers")
     G = read(workers, firms, part=part, rows="workers", columns={"ignore": stray})
     assert {firm for firm, _ in G.edges} == {"X", "Y"}
+
+
+def test_a_column_that_spoils_every_ranking_is_asked_about():
+    table = "name,Bees,Owls,Ferns,house\nA,3,1,2,1\nB,1,3,2,1\nC,2,1,3,2\n"
+    with pytest.raises(fm.InputError, match="ignore=house"):
+        read(table, part="worker_ranks", rows="workers")
+    G = read(table, part="worker_ranks", rows="workers", values={"house": "name"})
+    assert G.edges["house", "C"]["worker_rank"] == G.edges["Bees", "C"]["worker_rank"]
+
+
+@pytest.mark.parametrize("word", ["None of these", "I do not have one", "?", "n.a.", "Other (say)"])
+def test_an_answer_that_is_no_name_makes_no_agent(word):
+    with pytest.raises(fm.InputError, match="reads as an answer"):
+        read(form := f"{FORM}Kemal,Bees,{word}\n")
+    assert {firm for firm, _ in read(form, values={word: "no"}).edges} == {"Bees", "Owls"}
+    assert "No Frills" in read(f"{FORM}Kemal,No Frills,Bees\n")
+
+
+def test_a_row_for_each_period_is_settled_by_only():
+    Path("p.csv").write_text(
+        "firm,worker,term,firm_rank,worker_rank\nX,a,1,1,1\nX,a,2,1,2\nY,a,2,1,1\n"
+    )
+    with pytest.raises(fm.InputError, match="--only term=1"):
+        fm.read("p.csv")
+    assert fm.stable_plan(fm.read("p.csv", only={"term": "2"})) == {("Y", "a"): 1}
+    with pytest.raises(fm.InputError, match="--only week=1"):
+        read("name,week,first,second\nA,1,Bees,Owls\nA,2,Owls,Bees\n")
+
+
+@pytest.mark.parametrize("titles", ["Team,Size", "Name,Number of members", "Name,Group size"])
+def test_the_sizes_of_teams_are_never_passed_over(titles):
+    with pytest.warns(fm.Notice, match=f"block={titles.split(',')[1]}"):
+        read(f"{titles},1st,2nd\nA,2,Bees,Owls\nB,1,Owls,Bees\n")
+
+
+def test_a_plan_needs_no_hours_where_a_pair_has_one_at_most():
+    Path("p.csv").write_text("Student,Project\nIrma,Owls\nJoss,Bees\n")
+    assert fm.read_plan("p.csv", read(FORM)) == {("Owls", "Irma"): 1, ("Bees", "Joss"): 1}
+    with pytest.raises(fm.InputError, match="no column 'hours'"):
+        fm.read_plan(
+            "p.csv", fm.read(worker_lists="w.csv", indifferent="firms", demand=2, supply=2)
+        )

@@ -72,8 +72,9 @@ def cluttered(rows, part, draw, clutter):
                 if "Who" in rows[0] and title not in ("Timestamp", "Email")
                 else place
             )
+            own = 100 * len(part) * (title == "Email")  # two tables do not share their addresses
             rows = [
-                [*row[:place], EXTRAS[title](at) if at else title, *row[place:]]
+                [*row[:place], EXTRAS[title](at + own) if at else title, *row[place:]]
                 for at, row in enumerate(rows)
             ]
             clutter.append(title)

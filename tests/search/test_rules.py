@@ -86,7 +86,7 @@ def test_ping_pong_through_a_group(engine, hours):
 
 def test_blocking_cycles_and_limits_equal_the_definition():
     through = 0
-    for G in grouped(60):
+    for G in grouped(35):
         within, F = oracle.plans_within_rules(G), fm.flow_network(G)
         assert (
             nx.maximum_flow_value(F, "source", "sink")

@@ -26,6 +26,7 @@ from ..text.words import (
     REMARK,
     STAMP,
     SURNAME,
+    direction,
     heading,
     place_of,
     words,
@@ -132,7 +133,9 @@ def confirm_name(sheet: Sheet, listed: set[str]) -> None:
     counts_rows = all(sheet.name(n) == str(at) for at, (n, _) in enumerate(sheet.rows, 1))
     if counts_rows or not share(sheet.roles["name"]):
         plain = [
-            at for at in _candidates(sheet) if not (counts_rows and sheet.kind(at) == "number")
+            at
+            for at in _candidates(sheet)
+            if not counts_rows or (sheet.titles[at] and sheet.kind(at) != "number")
         ]
         ways = [[at] for at in plain if _is_distinct(sheet, at) and sheet.kind(at) != "number"]
         ways += [
@@ -282,6 +285,8 @@ def _counted(sheet: Sheet, side: str, name: str, rows: list[Row]) -> Row:
         why = " with another address, so it may be another person"
     elif apart := [at for at in _marks_of(sheet) if _differ(rows, at)]:
         why, fix = told_apart(sheet, rows, apart[0])
+        if len(sheet.roles["choice"]) == 1 and direction(sheet.titles[apart[0]]):
+            fix = f"if each row is one choice, give the file as PROBLEM, with no flag before it; {fix}"
     elif time is not None and all(is_moment(cell(row, time)) for _, row in rows):
         dated = [row for row in sheet.rows if is_moment(cell(row[1], time))]
         readings = readings_of([cell(row, time) for _, row in dated])

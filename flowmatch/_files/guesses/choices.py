@@ -14,13 +14,13 @@ import networkx as nx
 
 from ..._model.errors import InputError, some
 from ..grids.shapes import mentions, shape
-from ..grids.table import cell
 from ..meanings.sheet import Sheet
 from ..meanings.splitter import Splitter, list_mark
 from ..options import column_flag
 from ..text.words import (
     CHOICE,
     FIRST,
+    GRADE,
     GROUP,
     LATER,
     MINIMUM,
@@ -28,6 +28,7 @@ from ..text.words import (
     NO,
     NOT_HOURS,
     NOT_WANTED,
+    PERIOD,
     QUOTA,
     REMARK,
     TICKED,
@@ -35,7 +36,6 @@ from ..text.words import (
     heading,
     numbers_in,
     place_of,
-    side_of,
     words,
 )
 
@@ -153,7 +153,7 @@ def _numbered(sheet: Sheet, hits: dict[int, float | None], known: bool) -> list[
 
 
 def _pattern(title: str) -> str:
-    return re.sub(r"\d+", "#", title)
+    return " ".join("#" if numbers_in(word) else word for word in words(title))
 
 
 def _is_amount(sheet: Sheet, at: int) -> bool:
@@ -177,33 +177,27 @@ def _doubts(
     """The proposed columns that may not be choices, each with what speaks against it."""
     titles, places = sheet.titles, _places(sheet, columns)
     apart = _apart(sheet, splitter, columns) if splitter.partners is None else []
+    headed = [at for at in columns if at in (*numbered, *worded) or GRADE.in_(titles[at])]
     for at in columns:
-        others, said = [other for other in columns if other != at], words(titles[at])
-        if NOT_WANTED.in_(titles[at]):
+        title, others = titles[at], [other for other in columns if other != at]
+        leads = any(at < other and places.get(other) == 1 for other in numbered)
+        is_aside = at not in numbered and not _says_place(title) and (leads or PERIOD.in_(title))
+        if NOT_WANTED.in_(title) or (is_aside and others):
             yield at, "has the other side's names, but may not be a choice"
         if any(places.get(other) == places.get(at, -1) for other in others if other < at):
             yield at, "starts the count of choices again, so it may belong to another ranking"
-        in_series = at in numbered and (
-            CHOICE.in_(titles[at])
-            or place_of(titles[at])
-            or _pattern(titles[at]) == _pattern(titles[columns[0]])
-        )
-        if at in apart and not in_series and (numbered or len(sheet.rows) > 2):
-            yield at, _APART
-        if at not in (*numbered, *worded) and (
-            firm := [other for other in others if other in worded]
-        ):
-            is_noun = (
-                any(GROUP.has(word.removesuffix("s")) for word in said)
-                or side_of(titles[at]) is not None
+        if at in apart and (numbered or len(sheet.rows) > 2):
+            in_series = at in numbered and (
+                CHOICE.in_(title)
+                or place_of(title)
+                or _pattern(title) == _pattern(titles[columns[0]])
             )
-            repeats = any(
-                cell(row, at).strip() and cell(row, at) == cell(row, other)
-                for _, row in sheet.rows
-                for other in others
-            )
-            if is_noun or repeats or len(titles[at].split()) > 1 or at < min(firm):
-                yield at, "has the same names as the choices, but is not headed as one"
+            # In a series, chance may keep a column apart; but hardly one with a few words of its own.
+            own = sheet.cells[at]
+            if not in_series or (apart == [at] and len(others) > 1 and 1 < len(own) < own.total()):
+                yield at, _APART
+        if at not in headed and others and (headed or list_mark(sheet.cells[at])):
+            yield at, "has the same names as the choices, but is not headed as one"
 
 
 def _apart(sheet: Sheet, splitter: Splitter, columns: list[int]) -> list[int]:

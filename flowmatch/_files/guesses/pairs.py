@@ -124,8 +124,13 @@ def _header_row(table: Table) -> int:
     return -1 if header is None else header
 
 
-def amount_records(table: Table, role: str, known: tuple[Known, Known]) -> Records:
-    """The columns of a firm, a worker and an amount. Under other headings, the names tell which is which."""
+def amount_records(
+    table: Table, role: str, known: tuple[Known, Known], bare: bool = False
+) -> Records:
+    """The columns of a firm, a worker and an amount. Under other headings, the names tell which is which.
+
+    If `bare` pairs will do, a table with nothing else needs no amount.
+    """
     columns = _Columns(table, (*SIDES, role))
     sheet = columns.sheet
 
@@ -152,7 +157,8 @@ def amount_records(table: Table, role: str, known: tuple[Known, Known]) -> Recor
         and not any(v.in_(columns.titles[numeric[0]]) for v in (RANK, SCORE))
     ):
         sheet.take(role, numeric, "the only column of numbers")
-    return columns.records([*SIDES] + [role] * (role != "fixed"))
+    bare = role == "fixed" or (bare and not any(sheet.cells[at] for at in sheet.free()))
+    return columns.records([*SIDES] + [role] * (not bare))
 
 
 def pair_records(

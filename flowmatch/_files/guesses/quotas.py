@@ -13,6 +13,7 @@ from ..text.words import (
     CHOICE,
     GROUP,
     KIND,
+    MEMBERS,
     MINIMUM,
     NOT_HOURS,
     OTHER_HOURS,
@@ -86,18 +87,20 @@ def find_kind(sheet: Sheet, side: str) -> None:
         sheet.take("kind", kinds, "its heading")
     for at in (*loose, *sheet.roles.get("quota", ())):
         title = sheet.titles[at]
-        if (
-            side == "worker"
-            and TEAM.in_(title)
-            and "size" in words(title)
-            and "block" not in sheet.roles
-        ):
+        if side == "worker" and "block" not in sheet.roles and _counts_members(sheet, at):
             notify(
                 f"{sheet.table.source}: the teams of {title!r} may be split; "
                 f"to place each whole, give {column_flag('block', title)}"
             )
-        elif at in sheet.free() and (RULE.in_(title) or at in kinds):
+        elif at in sheet.free() and (RULE.in_(title) or RULE.has(heading(title)) or at in kinds):
             notify(f"{sheet.table.source}: {title!r} was not read as a rule; {RULES_ADVICE}")
+
+
+def _counts_members(sheet: Sheet, at: int) -> bool:
+    """Whether a column has the sizes of teams: it counts people, or it is a size and they are teams."""
+    titles = [sheet.titles[own] for own in (at, *sheet.roles["name"])]
+    is_size = "size" in words(titles[0]) and any(map(TEAM.in_, titles))
+    return sheet.kind(at) == "number" and (is_size or MEMBERS.in_(titles[0]))
 
 
 def is_minimum(title: str) -> bool:
@@ -140,7 +143,7 @@ def find_quota(sheet: Sheet, needed: bool, elsewhere: bool) -> None:
         likely = block  # a team has as many places as its block
     elif not likely:
         numeric = [at for at in (sheet.free() if needed else free) if sheet.kind(at) == "number"]
-        plausible = [at for at in numeric if at in worded or _could_be_hours(sheet, at)]
+        plausible = [at for at in numeric if at in worded or _could_be_hours(sheet, at, needed)]
         if needed and not worded:
             likely = plausible or numeric
         elif not needed and (told := sheet.table.options.quota_column) and not worded:
@@ -166,10 +169,13 @@ def find_quota(sheet: Sheet, needed: bool, elsewhere: bool) -> None:
     )
 
 
-def _could_be_hours(sheet: Sheet, at: int) -> bool:
+def _could_be_hours(sheet: Sheet, at: int, needed: bool) -> bool:
     if any(known.in_(sheet.titles[at]) for known in (NOT_HOURS, REMARK, CHOICE)):
         return False
     texts = [clean(cell(row, at)) for _, row in sheet.rows]
+    names = [sheet.name(number) for number, _ in sheet.rows]
+    if not (sheet.table.options.repeats or needed) and len({*zip(names, texts)}) > len({*names}):
+        return False  # it tells namesakes apart, and that is asked about first
     counts_rows = len(texts) > 3 and texts in (
         [str(n + start) for n in range(len(texts))] for start in (0, 1)
     )

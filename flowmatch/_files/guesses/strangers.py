@@ -14,7 +14,18 @@ from ..meanings.sheet import Sheet
 from ..meanings.splitter import Splitter
 from ..options import column_flag, value_flag
 from ..text.numerals import is_number
-from ..text.words import FILLER, NOT_HOURS, QUOTA, REMARK, Vocabulary, is_heading, numbers_in, words
+from ..text.words import (
+    FILLER,
+    NEGATION,
+    NOT_HOURS,
+    QUOTA,
+    REMARK,
+    Vocabulary,
+    heading,
+    is_heading,
+    numbers_in,
+    words,
+)
 
 _MEASURES = Vocabulary("length count total weight budget experience salary seniority")
 
@@ -40,10 +51,11 @@ def chosen(
         )
     spot = {name: place for own in found[::-1] for name, place in own.items()}
     for name in spot if splitter.partners is None and not sheet.own else ():
-        is_filler = (
-            FILLER.in_(name)
-            and all(FILLER.has(word) or is_heading(word) for word in words(name))
-            and not numbers_in(name)
+        is_filler = not numbers_in(name) and (
+            (NEGATION.in_(name) and name not in leading)
+            or (name.isascii() and not words(name))
+            or FILLER.has(heading(name))
+            or (FILLER.in_(name) and all(FILLER.has(w) or is_heading(w) for w in words(name)))
         )
         if (
             (is_filler or repeated[name] > (name in leading))
@@ -90,7 +102,8 @@ def ask_about_odd_columns(table: Table, labels: Mapping[str, int]) -> None:
         if any(v.in_(label) for v in (QUOTA, NOT_HOURS, REMARK, _MEASURES))
     ]
     plain = [label for label in labels if not re.search(r"\d", label)]
-    for odd in (worded, plain if len(labels) > 3 * len(plain) else [], _outsized(table, labels)):
+    plain = plain if len(labels) > 3 * len(plain) else []
+    for odd in (worded, plain, _unlike_numbers(table, labels)):
         for label in odd if 2 * len(odd) < len(labels) else ():
             if not table.meaning(label):
                 raise InputError(
@@ -99,21 +112,30 @@ def ask_about_odd_columns(table: Table, labels: Mapping[str, int]) -> None:
                 )
 
 
-def _outsized(table: Table, labels: Mapping[str, int]) -> list[str]:
-    """The column, if there is one, whose numbers are all over twice any other's."""
-    rows = [row for _, row in islice(table.filled(table.reading.header or 0), 200)]
-    numbers = {
-        label: [
-            float(text)
-            for row in rows
+def _unlike_numbers(table: Table, labels: Mapping[str, int]) -> list[str]:
+    """The column, if there is one, whose numbers are over twice any other's, or that spoils every ranking."""
+    rows = [
+        {
+            label: float(text)
+            for label, at in labels.items()
             if re.fullmatch(r"\d{1,99}(\.\d+)?", text := cell(row, at).strip())
-        ]
-        for label, at in labels.items()
-    }
+        }
+        for _, row in islice(table.filled(table.reading.header or 0), 200)
+    ]
+    numbers = {label: [row[label] for row in rows if label in row] for label in labels}
     ordered = sorted(filter(numbers.get, numbers), key=lambda label: max(numbers[label]))
-    is_odd = (
-        len(rows) > 2
-        and len(ordered) > 2
-        and min(numbers[ordered[-1]]) > 2 * max(numbers[ordered[-2]])
-    )
-    return ordered[-1:] * is_odd
+    if min(len(rows), len(ordered)) < 3:
+        return []
+    if min(numbers[ordered[-1]]) > 2 * max(numbers[ordered[-2]]):
+        return ordered[-1:]
+
+    def counts(row: Mapping[str, float], but: str = "") -> bool:
+        own = sorted(number for label, number in row.items() if number and label != but)
+        return own == list(range(1, len(own) + 1))
+
+    spoilt = [row for row in rows if not counts(row)]
+    if len(ordered) < 4 or len(spoilt) < 3:
+        return []
+    uses = Counter(spoilt[0].values())
+    suspects = (k for k, n in spoilt[0].items() if uses[n] == 2 or n > len(uses) - (0 in uses))
+    return [k for k in islice(suspects, 3) if all(counts(row, k) for row in rows)]

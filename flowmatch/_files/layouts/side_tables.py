@@ -140,7 +140,7 @@ def amounts_by_pair(
 ) -> dict[tuple[str, str], Amount]:
     """Read the columns ``firm, worker, <role>``. The amount may be left out only if `blank`.
 
-    A name that is not known is an error, unless this is `lenient`. A fixed pair with no hours has -1.
+    A name that is not known is an error, unless this is `lenient`. A bare pair has -1.
     """
     table = records.table
     (firm_labels, firm), (worker_labels, worker) = records.labels("firm"), records.labels("worker")
@@ -178,7 +178,7 @@ def amounts_by_pair(
             records.repeated(record, seen[pair], pair)
             if table.options.repeats == "first":
                 continue
-        if given[record] or role == "fixed":
+        if given[record] or role == "fixed" or role not in records:
             found[pair] = value if given[record] else -1
     for names in known:
         names.notify(table.source)

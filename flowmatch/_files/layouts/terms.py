@@ -72,7 +72,8 @@ def with_meant_terms(
     given = read_terms(labelled, arguments).with_all(given)
     account().stop_if_faulty()
     _check_kinds(given, market)
-    with located(source):
+    places = (v.table.source if isinstance(v, Sheet | Records) else k for k, v in parts.items())
+    with located(" with ".join(dict.fromkeys([source, *places]))):
         market = with_terms(replace(plain, terms=None), _with_usual_hours(plain, given))
     if options.may_close and not (market.minimum or "kind_minimum" in given.agents[0]):
         notify(f"no {market.sides[0]} has a minimum, so none has a reason to close")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -112,12 +113,25 @@ class Records:
             self.table.reading.left_out["a pair said again"] += 1
             self.table.reading.inferred = True
         else:
-            fix = flag("repeats", "first|last")
-            self.fault(
-                record,
-                "firm",
-                f"the pair {pair!r} is also at {self.at(earlier)}; keep one, or give {fix}",
-            )
+            problem = f"the pair {pair!r} is also at {self.at(earlier)}"
+            self.fault(record, "firm", lambda: problem + self._told_apart(record, earlier))
+
+    def _told_apart(self, record: int, earlier: int) -> str:
+        """What to do about two records of one pair. An unused column may say that both are meant."""
+        fix = flag("repeats", "first|last")
+        titles = self.table.rows[self.header] if self.header >= 0 else []
+        for at, (title, old, new) in enumerate(zip(titles, self.body[earlier], self.body[record])):
+            if (
+                at not in self.places.values()
+                and title.strip()
+                and "" != old.strip() != new.strip()
+            ):
+                only = flag("only", shlex.quote(f"{title.strip()}={old.strip()}"))
+                return (
+                    f" with another {title.strip()!r}; to use one kind of row, give {only}; "
+                    f"if they are one, {fix}"
+                )
+        return f"; keep one, or give {fix}"
 
     def column(self, name: str) -> Column:
         if name not in self.places:

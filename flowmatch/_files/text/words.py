@@ -1,4 +1,4 @@
-"""What the words in a heading suggest. Cells have the last word; see `columns`."""
+"""What the words in a heading suggest. Cells have the last word; see `guesses`."""
 
 from __future__ import annotations
 
@@ -47,7 +47,12 @@ CHOICE = Vocabulary(
 FIRST = Vocabulary("top best favou?rite main primary most")
 LATER = Vocabulary("last least final backup back reserve fallback alternat* next other spare")
 NOT_WANTED = Vocabulary(
-    "not avoid* veto* exclude* never cannot current* previous* past former why reason*"
+    "not avoid* veto* exclude* never cannot current* previous* past former why reason*",
+    "conflict* dislike* unable unavailab* unwilling unacceptable",
+)
+GRADE = Vocabulary(
+    "good ok okay fine acceptable ideal likes? loves? wants? willing happy keen possible maybe also then",
+    "plan runner high medium low",
 )
 QUOTA = Vocabulary(
     "*quota* *demand* *supply* *capacit* *hours* *places* *seats* *slots* max* limit* cap size spots",
@@ -65,13 +70,16 @@ GROUP = Vocabulary(
 )
 KIND = Vocabulary("kind type category (time)?slot seniority level role track session period")
 TEAM = Vocabulary("team group party family")
+MEMBERS = Vocabulary("members people persons headcount teamsize groupsize")
 RULE = Vocabulary("blocks? fixed preassign* locked pinned clos(e|ing) cancel*")
 """Words for what might be a rule."""
 YES, NO = Vocabulary("yes y true ja oui si ok x 1"), Vocabulary("no n false nein non 0")
 FILLER = Vocabulary(
     "no not don t dont mind care any anything anyone nothing other whatever unsure undecided "
-    "select kein* egal aucun* ningun*"
+    "select na tbd tba kein* egal aucun* ningun*"
 )
+NEGATION = Vocabulary("no none not nothing don dont kein* aucun* ningun* nessun* nenhum* geen")
+PERIOD = Vocabulary("years? terms? semesters? months? weeks? time round")
 TICKED = Vocabulary("tick check ticked checked")
 MERIT = Vocabulary("rank ranking merit")
 NAME = Vocabulary("*name names nom nombre nome naam 姓名 氏名 имя")
