@@ -223,3 +223,13 @@ def test_the_report_leads_with_what_can_be_done(real_market):
     assert (
         "(not proven)" in fm.write_report(real_market, fm.best_plan(real_market, time_limit=0)).html
     )
+
+
+def test_a_previous_plan_that_lies_the_other_way_is_not_taken_for_people_who_left():
+    G = fm.from_preferences({"a": "*", "b": "*"}, {"x": ["a", "b"]})
+    frame = pd.DataFrame({"a": {"x": 0, "gone": 1}, "b": {"x": 1, "gone": 0}})
+    assert [fm.best_plan(G, previous=way).values["changes"] for way in (frame, frame.T)] == [1, 1]
+    with pytest.raises(fm.InputError, match="put the firm first"):
+        fm.best_plan(G, previous={("x", "b"): 1})
+    with pytest.raises(fm.InputError, match=r"give its \.plan"):
+        fm.best_plan(G, previous=fm.best_plan(G))

@@ -143,7 +143,16 @@ def plan_columns(
         and is_labelled(plan)
         and not any(type(a).__name__ == "RangeIndex" for a in plan.axes)
     ):
-        plan = {(f, w): x for w, column in plan.fillna(0).items() for f, x in entries(column) if x}
+        fits = [
+            sum(
+                position(network, name, at ^ turn) is not None
+                for at in (0, 1)
+                for name in plan.axes[at]
+            )
+            for turn in (0, 1)
+        ]
+        plan = (plan.T if fits[1] > fits[0] else plan).fillna(0)
+        plan = {(f, w): x for w, column in plan.items() for f, x in entries(column) if x}
     if not hasattr(plan, "shape") and (listed := matched_pairs(network, plan, gone)) is not None:
         firm, worker = np.array(list(listed), dtype=np.int64).reshape(-1, 2).T
         values = list(listed.values())
@@ -162,6 +171,7 @@ def plan_columns(
     else:
         raise InputError(
             f"a plan is a set of edges, a mapping or a matrix, not {type(plan).__name__}"
+            + "; give its .plan" * hasattr(plan, "plan")
         )
 
     def place(at: int) -> str:
@@ -180,8 +190,11 @@ def _without_terminals(network: Market, entries: Any) -> Iterator[tuple[Any, Any
 def _known(
     network: Market, entries: Iterable[tuple[Name, Name, object]], gone: list[Pair]
 ) -> Iterator[tuple[Name, Name, object]]:
-    for firm, worker, hours in entries:
-        if None not in (position(network, firm, 0), position(network, worker, 1)):
-            yield firm, worker, hours
-        elif hours:
-            gone.append((firm, worker))
+    def fits(firm: Name, worker: Name) -> bool:
+        return None not in (position(network, firm, 0), position(network, worker, 1))
+
+    listed = list(entries)
+    if not any(fits(f, w) for f, w, _ in listed) and any(fits(w, f) for f, w, _ in listed):
+        raise InputError("the plan has its workers in the place of its firms; put the firm first")
+    gone += [(firm, worker) for firm, worker, hours in listed if hours and not fits(firm, worker)]
+    return (entry for entry in listed if fits(*entry[:2]))
