@@ -206,7 +206,8 @@ class Stages:
         weight = min(2, (2 * _SMALL / (free + 1)) ** 3)
         styles = ["core"] * counts + ["branch"] if free <= _MODERATE else []
         methods = [_Method(partial(self._whole, style=style), weight, 2) for style in styles]
-        methods += [_Method(walk, 0.4) for walk in [walk_for(self._task(0))] if walk]
+        if walk := walk_for(self._task(0)):
+            methods.append(_Method(walk, 0.4 if self.problem.limits.is_flow else 2))
         methods += [
             _Method(Windows(kind, ideal, clock.seed()), kinds[kind]) for kind in [*kinds] * 2
         ]

@@ -47,10 +47,11 @@ class Holding:
                 else loose[owner[arc]].discard
             )(arc)
 
-    def undo(self) -> None:
-        for arc, units in self.log[::-1]:
+    def undo(self, mark: int = 0) -> None:
+        """Go back to a place in the log."""
+        for arc, units in self.log[mark:][::-1]:
             self.change(arc, -units)
-        self.log.clear()
+        del self.log[mark:]
 
     def worse(self, tier: int, arc: int) -> list[int]:
         """What the arc's owner would give up for it."""
@@ -86,10 +87,10 @@ class Holding:
                 worst, -min(over + -over % self.block[worst], self.units[worst] - self.low[worst])
             )
 
-    def settle(self, side: int, agents: Iterable[int], steps: int) -> None:
+    def settle(self, side: int, agents: Iterable[int], steps: int) -> int:
         """These agents of one side take all their offers, best first, and so does whoever then may.
 
-        With blocks that need never end, so it stops after looking at so many pairs.
+        With blocks that need never end, so it stops after looking at so many pairs. It returns the rest.
         """
         rungs = [(ladder.order.data, ladder.start.data) for ladder in ladders(self.limits.market)]
         (order, start), agent_of, outer = rungs[side], self.owner[side], self.inside_out
@@ -117,3 +118,4 @@ class Holding:
                 if agent_of[arc] not in waiting and self.offer(arc):
                     waiting.add(agent_of[arc])
                     queue.append(agent_of[arc])
+        return steps

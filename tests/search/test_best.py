@@ -8,8 +8,13 @@ from scipy.optimize import linear_sum_assignment
 
 import flowmatch as fm
 from flowmatch._cli import run
+from flowmatch._model.faces.packed import as_market
 from flowmatch._search import best, stages
+from flowmatch._search.aims import Blocking
 from flowmatch._search.exact import solve
+from flowmatch._search.exact.task import Task
+from flowmatch._search.problem import Problem
+from flowmatch._search.walks.mending import Mending
 from tests.ruled import GOALS, RULES, ruled
 from tests.samples import SCALE
 
@@ -102,6 +107,25 @@ def test_windows_alone_keep_the_rules_and_the_bounds(monkeypatch):
     assert (
         sum(bool(check(market, G, False)) for market, G in ruled(60 * SCALE, 3000, chance=0.4)) > 20
     )
+
+
+@pytest.mark.parametrize("idle", [1, 10**30])
+def test_mending_alone_mostly_leads_from_the_most_blocked_plan_to_the_least(idle):
+    reached = []
+    for market, G in ruled(60 * SCALE, 5000, chance=0.6):
+        counts = [len(market.blocking(plan)) for plan in market.plans]
+        if len(set(counts)) < 2:
+            continue
+        G.add_node("idle", bipartite=1, quota=idle)
+        problem = Problem(as_market(G, best.RULES), finest=True)
+        start = problem.flow(fm.Plan(G, market.plans[counts.index(max(counts))])._allocation)
+        task = Task(problem, problem.region, [Blocking()], [max(counts)], 0.05, bool, 1, start)
+        flow = (walk := Mending(task))(task).flow
+        plan = problem.plan(start if flow is None else flow).hours
+        assert market.is_plan(plan), market.seed
+        assert walk.best == len(market.blocking(plan)), market.seed
+        reached.append(walk.best == min(counts))
+    assert sum(reached) > 0.8 * len(reached) > 15
 
 
 @pytest.mark.parametrize("factor", [10**15 + 1, 10**30, Fraction(1, 7)])

@@ -1,1 +1,1 @@
-"""Compiled local searches, for the most hours and for the fewest blocking pairs."""
+"""Local searches, for the most hours and for the fewest blocking pairs."""

@@ -14,13 +14,22 @@ from ..cutoffs import depth
 from ..exact.task import Answer, Task
 from .blocked_kernel import walk_for_peace
 from .board import BEST, SCORE, SEED, Walk, board_of, walk_from
+from .mending import Mending
 from .most_kernel import walk_for_hours
 
 _SLICE, _SLICE_WORK = 10_000_000, 0.08
 
 
 def walk_for(task: Task) -> Callable[[Task], Answer] | None:
-    """The walk that serves a task, if there is one. They know of no rules but groups and minimums."""
+    """The walk that serves a task, if there is one."""
+    if walker := _compiled_walk(task):
+        return walker
+    mends = isinstance(task.aims[-1], Blocking) and task.problem.notion == "weak"
+    return Mending(task) if mends else None
+
+
+def _compiled_walk(task: Task) -> _Walker | None:
+    """These know of no rules but groups and minimums."""
     problem, kinds = task.problem, [type(aim) for aim in task.aims]
     if problem.market.terms or problem.bounds or problem.limits.most.dtype.hasobject:
         return None
