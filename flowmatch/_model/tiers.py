@@ -242,6 +242,9 @@ class Ladder(NamedTuple):
     first: Array
     past: Array
 
+    def arcs_of(self, owner: int) -> Array:
+        return self.order[self.start[owner] : self.start[owner + 1]]
+
 
 @derived
 def ladders(market: Market) -> list[Ladder]:

@@ -97,6 +97,10 @@ class Problem:
         arcs = np.flatnonzero(flow[self.net.arcs])
         return blocked(self.limits, arcs, flow[arcs])
 
+    def shut(self, flow: Array) -> Array:
+        """The mask of the firms that are closed."""
+        return np.asarray(self.limits.closes & (flow[self.net.owners[0]] == 0))
+
     def missing(self, flow: Array) -> Array:
         """For each firm that may close, how far it is under its minimums, if it is open."""
         limits, short = self.limits, np.zeros(len(self.market.firms), dtype=flow.dtype)

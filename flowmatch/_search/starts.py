@@ -53,7 +53,7 @@ def served(
             continue
         if not pins:
             yield flow
-        shut = limits.closes & (flow[net.owners[0]] == 0)
+        shut = problem.shut(flow)
         high[shut[firm]] = 0
         needs = [
             np.maximum(region.low[edges], limits.required(tier, shut)) - flow[edges]

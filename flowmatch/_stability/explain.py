@@ -128,7 +128,7 @@ class Reasons:
     def choices(self, side: int, agent: int) -> list[tuple[int, int, int]]:
         """An agent's list in order: each rank, partner and arc, which is -1 for an unreturned choice."""
         ladder, (lonely, start) = ladders(self.network)[side], self._lonely[side]
-        arcs = ladder.order[ladder.start[agent] : ladder.start[agent + 1]]
+        arcs = ladder.arcs_of(agent)
         own = slice(*start[agent : agent + 2])
         mutual = zip(
             self.ranks[side][arcs].tolist(), self.ends[1 - side][arcs].tolist(), arcs.tolist()

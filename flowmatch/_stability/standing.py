@@ -86,6 +86,5 @@ class Waiting:
         self.tied: Array = keen & (up_to(limits, side, keen.astype(np.int64)) > self.place)
 
     def partners(self, agent: int) -> list[int]:
-        ladder = ladders(self.market)[self.side]
-        arcs = ladder.order[ladder.start[agent] : ladder.start[agent + 1]]
+        arcs = ladders(self.market)[self.side].arcs_of(agent)
         return list(self.market.ends[1 - self.side][arcs[self.place[arcs] > 0]].tolist())

@@ -233,7 +233,7 @@ class Model:
             loses, capped = [], self.lacks(CAP, arc, 1)
             for side in (0, 1):
                 tier, ladder = self.limits.tiers[side], ladders(self.problem.market)[side]
-                own = ladder.order[slice(*ladder.start[tier.owner[arc] : tier.owner[arc] + 2])]
+                own = ladder.arcs_of(tier.owner[arc])
                 better = np.append(own[tier.key[own] < tier.key[arc]], arc)
                 loses.append(
                     self._flag(

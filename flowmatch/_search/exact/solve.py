@@ -80,9 +80,7 @@ def _by_program(task: Task) -> Answer | None:
         ):
             units = flow[task.problem.net.arcs]
             offer = offers(limits, units, room := rooms(limits, units))
-            for firm in np.flatnonzero(
-                limits.closes & (flow[task.problem.net.owners[0]] == 0)
-            ).tolist():
+            for firm in np.flatnonzero(task.problem.shut(flow)).tolist():
                 if (coalition := opening(limits, firm, offer, room)) and coalition not in known:
                     model.forbid(firm, coalition)
                     known.append(coalition)

@@ -56,8 +56,8 @@ class _Move(Holding):
     def __init__(self, task: Task, flow: Array, rng: np.random.Generator) -> None:
         net, limits = task.problem.net, task.problem.limits
         low, self.most = (end[net.arcs] for end in task.region)
-        super().__init__(limits, flow[net.arcs], low, self.most)
-        self.start, self.shut = flow[net.arcs], limits.closes & (flow[net.owners[0]] == 0)
+        self.start, self.shut = flow[net.arcs], task.problem.shut(flow)
+        super().__init__(limits, self.start, low, self.most)
         self.slack = [(tier.quota - tier.least).tolist() for tier in limits.tiers]
         self.rng, self.closing = rng, rng.choice([0.1, 0.5, 1])
         """How likely a firm is to close when it falls under its minimum."""
@@ -143,9 +143,7 @@ class _Move(Holding):
         ]
 
     def _arcs(self, tier: int, owner: int) -> list[int]:
-        ladder = ladders(self.limits.market)[tier]
-        arcs: list[int] = ladder.order[ladder.start[owner] : ladder.start[owner + 1]].tolist()
-        return arcs
+        return list(ladders(self.limits.market)[tier].arcs_of(owner).tolist())
 
     def _may_close(self, arc: int) -> bool:
         return bool(self.limits.closes[self.owner[0][arc]])
